@@ -13,10 +13,10 @@ import pandas as pd
 import pyrail
 from benchmarks.measuring import measure, print_table, run_parts
 from benchmarks.schedules import as_early_as_possible
+from pyrail.core.context import Context
 from pyrail.engine.models import Models
-from pyrail.engine.solving import Engine
+from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
-from pyrail.planning.context import Context
 from pyrail.renewal.lower_level import lower_level
 from pyrail.renewal.pricing import TrafficPricing
 from pyrail.renewal.schedules import read_schedule

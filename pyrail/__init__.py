@@ -7,52 +7,52 @@ from pyrail.errors import EngineError, Fault, InputError, ModelError, PyrailErro
 from pyrail.version import __version__
 
 if TYPE_CHECKING:
-    from pyrail.api.checking import check
-    from pyrail.api.comparing import compare
+    from pyrail.api.check import check
+    from pyrail.api.compare import compare
     from pyrail.api.comparison import Comparison
     from pyrail.api.contingency import contingency
-    from pyrail.api.control import ControlStep, control_step
-    from pyrail.api.doctoring import Diagnosis, doctor
-    from pyrail.api.exporting import export
-    from pyrail.api.importing import import_gtfs
-    from pyrail.api.loading import Instance, load
-    from pyrail.api.saving import save
-    from pyrail.api.solving import solve
-    from pyrail.api.starting import examples, generate, new
+    from pyrail.api.control_step import ControlStep, control_step
+    from pyrail.api.doctor import Diagnosis, doctor
+    from pyrail.api.export import export
+    from pyrail.api.import_gtfs import import_gtfs
+    from pyrail.api.load import Instance, load
+    from pyrail.api.new import examples, generate, new
+    from pyrail.api.save import save
+    from pyrail.api.solve import solve
+    from pyrail.core.result import Result
+    from pyrail.core.run import Progress
+    from pyrail.core.solution import Verdict
     from pyrail.disruption.contingency import Study
     from pyrail.engine.problem import Status
-    from pyrail.files.gtfs.imported import Imported
     from pyrail.files.schema import Draft
-    from pyrail.planning.result import Result
-    from pyrail.planning.run import Progress
-    from pyrail.planning.solution import Verdict
+    from pyrail.gtfs.imported import Imported
 
 # Imported on first use, so that `pyrail --help` need not wait for pandas.
 _HOMES = {
     "Comparison": "api.comparison",
-    "ControlStep": "api.control",
-    "Diagnosis": "api.doctoring",
+    "ControlStep": "api.control_step",
+    "Diagnosis": "api.doctor",
     "Draft": "files.schema",
-    "Imported": "files.gtfs.imported",
-    "Instance": "api.loading",
-    "Progress": "planning.run",
-    "Result": "planning.result",
+    "Imported": "gtfs.imported",
+    "Instance": "api.load",
+    "Progress": "core.run",
+    "Result": "core.result",
     "Status": "engine.problem",
     "Study": "disruption.contingency",
-    "Verdict": "planning.solution",
-    "check": "api.checking",
-    "compare": "api.comparing",
+    "Verdict": "core.solution",
+    "check": "api.check",
+    "compare": "api.compare",
     "contingency": "api.contingency",
-    "control_step": "api.control",
-    "doctor": "api.doctoring",
-    "examples": "api.starting",
-    "export": "api.exporting",
-    "generate": "api.starting",
-    "import_gtfs": "api.importing",
-    "load": "api.loading",
-    "new": "api.starting",
-    "save": "api.saving",
-    "solve": "api.solving",
+    "control_step": "api.control_step",
+    "doctor": "api.doctor",
+    "examples": "api.new",
+    "export": "api.export",
+    "generate": "api.new",
+    "import_gtfs": "api.import_gtfs",
+    "load": "api.load",
+    "new": "api.new",
+    "save": "api.save",
+    "solve": "api.solve",
 }
 
 __all__ = [

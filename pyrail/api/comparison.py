@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pyrail.api.concluding import tolerance
+from pyrail.api.finalize import tolerance
+from pyrail.core.result import Result
 from pyrail.engine.problem import Status
 from pyrail.files.writing import setting_text
-from pyrail.planning.result import Result
 from pyrail.report.figures import bars
 from pyrail.report.page import KeyFigure, Page, Section
 from pyrail.report.text import number

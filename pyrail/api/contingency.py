@@ -10,9 +10,11 @@ from typing import Any
 
 import pandas as pd
 
-from pyrail.api.loading import Instance, Source, load
-from pyrail.api.running import Request, carry_out
-from pyrail.api.saving import folder_for_runs
+from pyrail.api.load import Instance, Source, load
+from pyrail.api.runner import Request, carry_out
+from pyrail.api.save import folder_for_runs
+from pyrail.core.result import Result
+from pyrail.core.run import Progress
 from pyrail.disruption.contingency import Study, busiest_tracks, study_window
 from pyrail.disruption.instance import Blockade
 from pyrail.engine.discovery import choose_solver
@@ -23,8 +25,6 @@ from pyrail.files.atomic import write_folder
 from pyrail.files.clock import parse_clock
 from pyrail.files.results import REPORT
 from pyrail.files.writing import table_csv
-from pyrail.planning.result import Result
-from pyrail.planning.run import Progress
 from pyrail.report.html import render
 
 _RECORD, _TABLE = "contingency.json", "contingency.csv"

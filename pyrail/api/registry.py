@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from importlib import import_module
 from typing import Any
 
+from pyrail.core.planner import Planner
 from pyrail.files.schema import Schema
-from pyrail.planning.planner import Planner
 
 KINDS = ("renewal", "traffic", "disruption", "metro", "cargo")
 

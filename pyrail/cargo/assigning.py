@@ -6,9 +6,9 @@ from pyrail.cargo.chains import Choices
 from pyrail.cargo.instance import Cargo, Plan
 from pyrail.cargo.model_data import Assignment, ByChains
 from pyrail.cargo.routing import Booking, Routing
+from pyrail.core.run import Run
+from pyrail.core.solution import Solution
 from pyrail.engine.problem import Answer, Status
-from pyrail.planning.run import Run
-from pyrail.planning.solution import Solution
 
 
 @dataclass(frozen=True)

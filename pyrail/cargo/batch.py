@@ -17,11 +17,11 @@ from scipy.sparse.csgraph import connected_components
 from pyrail.cargo.assigning import Assigned, assign
 from pyrail.cargo.instance import Plan
 from pyrail.cargo.model_data import Assignment, ByChains, side_by_side
+from pyrail.core.run import Run
+from pyrail.core.solution import Solution
 from pyrail.engine.matrix import Ints, linear_program, read_matrix
 from pyrail.engine.problem import Answer, Effort
 from pyrail.errors import ModelError
-from pyrail.planning.run import Run
-from pyrail.planning.solution import Solution
 
 
 class Batch:

@@ -11,7 +11,7 @@ from pyrail.cargo.instance import Cargo
 from pyrail.cargo.pieces import Supply, Use, candidate_supply
 from pyrail.cargo.relaxation import Prices, Relaxation
 from pyrail.cargo.routing import Routing
-from pyrail.planning.run import Run
+from pyrail.core.run import Run
 
 _CLOSE_ENOUGH = 1e-6
 

@@ -11,10 +11,10 @@ import pandas as pd
 from pyrail.cargo.instance import HOURS_TOLERANCE, Cargo, Shipment
 from pyrail.cargo.reasons import Reasons
 from pyrail.cargo.validate import train_flaws
+from pyrail.core.context import Context
+from pyrail.core.solution import Verdict, flow_tolerance
 from pyrail.errors import Fault, did_you_mean
 from pyrail.files.schema import Tables
-from pyrail.planning.context import Context
-from pyrail.planning.solution import Verdict, flow_tolerance
 
 _PLAN_METHODS = ("plans", "plans-arc")
 

@@ -18,8 +18,8 @@ from pyrail.cargo.instance import Cargo, Train
 from pyrail.cargo.model_data import ByChains
 from pyrail.cargo.ranking import Ranking
 from pyrail.cargo.routing import Routing, as_candidates, read_routing
-from pyrail.planning.run import Run
-from pyrail.planning.warming import Warming
+from pyrail.core.jit_warmup import Warming
+from pyrail.core.run import Run
 
 # Up to this many chains, the model gets them all. It gets about as many for a part of the trains.
 _MOST_CHAINS, _MOST_LISTED_TRAINS = 1_200, 400

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from pyrail.cargo.instance import Cargo
 from pyrail.cargo.line_diagram import line_diagram
 from pyrail.cargo.summary import headline, plan_of
+from pyrail.core.result import Result
 from pyrail.files.writing import display
-from pyrail.planning.result import Result
 from pyrail.report.figures import COLOURS, MUTED, bars, convergence, details, figure
 from pyrail.report.page import KeyFigure, Page, Section
 from pyrail.report.text import number

@@ -5,8 +5,8 @@ import math
 from pyrail.cargo.design import Design
 from pyrail.cargo.instance import Cargo
 from pyrail.cargo.ranking import Ranking
+from pyrail.core.run import Run
 from pyrail.errors import InputError
-from pyrail.planning.run import Run
 
 
 def design(cargo: Cargo, run: Run) -> None:

@@ -8,7 +8,7 @@ from pyrail.cargo.instance import build
 from pyrail.cargo.schema import SCHEMA
 from pyrail.cargo.summary import summary
 from pyrail.cargo.validate import validate
-from pyrail.planning.planner import Planner
+from pyrail.core.planner import Planner
 
 PLANNER = Planner(
     kind="cargo",

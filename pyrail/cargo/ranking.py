@@ -14,7 +14,7 @@ from pyrail.cargo.instance import Cargo, Plan
 from pyrail.cargo.model_data import Assignment, ByArcs, ByChains
 from pyrail.cargo.routing import Routing
 from pyrail.cargo.screening import Screen, rough_screen, sharpen
-from pyrail.planning.run import Run
+from pyrail.core.run import Run
 
 # Below this many chains in all, the model is quicker than the screening.
 _FEW_CHAINS = 300

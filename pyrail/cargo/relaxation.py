@@ -11,11 +11,11 @@ import numpy as np
 
 from pyrail.cargo.instance import Shipment
 from pyrail.cargo.pieces import MODEL, Supply, Use, relaxed_problem
+from pyrail.core.run import Run
 from pyrail.engine.matrix import read_matrix
 from pyrail.engine.problem import Effort
-from pyrail.engine.solving import Engine
+from pyrail.engine.solve import Engine
 from pyrail.errors import ModelError
-from pyrail.planning.run import Run
 
 _AMOUNTS = ("room", "departures", "sent", "left", "spare")
 _NOISE = 1e-6

@@ -10,7 +10,7 @@ from pyrail.cargo.chains import Chain, Choices, Connections, Ride, own_cost, tra
 from pyrail.cargo.instance import Cargo, Plan
 from pyrail.cargo.pieces import Piece, Supply, Use
 from pyrail.cargo.relaxation import Prices, Relaxation
-from pyrail.planning.run import Run
+from pyrail.core.run import Run
 
 # The most chains that one model gets, shared out evenly among the shipments.
 _MOST_CHAINS, _FEWEST_EACH = 40_000, 5

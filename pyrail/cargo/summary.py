@@ -1,7 +1,7 @@
 """A cargo result in words."""
 
 from pyrail.cargo.instance import Cargo
-from pyrail.planning.result import Result
+from pyrail.core.result import Result
 from pyrail.report.text import count, number
 
 _MOST_SHOWN = 5

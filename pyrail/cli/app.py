@@ -9,17 +9,17 @@ from typing import Annotated
 import typer
 
 from pyrail.cli import (
-    checking,
-    comparing,
+    check,
+    compare,
     contingency,
-    doctoring,
-    exporting,
-    importing,
+    doctor,
+    export,
+    import_gtfs,
+    new,
     options,
-    solving,
-    starting,
+    solve,
 )
-from pyrail.cli.printing import complain
+from pyrail.cli.console import complain
 from pyrail.errors import PyrailError
 from pyrail.version import __version__
 
@@ -30,16 +30,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.command(cls=options.WithBlockades)(solving.solve)
-app.command(cls=options.WithBlockades)(checking.check)
-app.command(cls=options.WithBlockades)(comparing.compare)
-app.command(cls=options.WithBlockades)(exporting.export)
+app.command(cls=options.WithBlockades)(solve.solve)
+app.command(cls=options.WithBlockades)(check.check)
+app.command(cls=options.WithBlockades)(compare.compare)
+app.command(cls=options.WithBlockades)(export.export)
 app.command(cls=options.WithBlockades)(contingency.contingency)
-app.command()(starting.examples)
-app.command()(starting.new)
-app.command()(starting.generate)
-app.command(cls=options.WithBlockades)(importing.import_gtfs)
-app.command()(doctoring.doctor)
+app.command()(new.examples)
+app.command()(new.new)
+app.command()(new.generate)
+app.command(cls=options.WithBlockades)(import_gtfs.import_gtfs)
+app.command()(doctor.doctor)
 
 
 def _show_version(asked: bool) -> None:

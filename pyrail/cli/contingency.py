@@ -7,7 +7,7 @@ import typer
 
 import pyrail
 from pyrail.cli import options
-from pyrail.cli.printing import complain, figure, print_json, print_table, say
+from pyrail.cli.console import complain, figure, print_json, print_table, say
 from pyrail.cli.progress import showing_progress
 
 _FIGURES = ("trains", "cost", "bound", "cancelled_runs", "short_turns", "shunts", "breaches")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import pyrail
-from pyrail.cli.printing import complain, figure, plain
+from pyrail.cli.console import complain, figure, plain
 
 _NEWS_SECONDS, _QUIET_SECONDS = 5, 30
 

@@ -7,6 +7,8 @@ from math import floor
 
 import numpy as np
 
+from pyrail.core.context import Context
+from pyrail.core.solution import Verdict
 from pyrail.disruption.check_platforms import check_platforms
 from pyrail.disruption.check_tracks import check_tracks
 from pyrail.disruption.instance import Disruption, clock
@@ -15,8 +17,6 @@ from pyrail.disruption.schema import PLATFORMS
 from pyrail.errors import Fault
 from pyrail.files.schema import Tables
 from pyrail.files.tables import empty_table
-from pyrail.planning.context import Context
-from pyrail.planning.solution import Verdict
 
 
 def check(day: Disruption, tables: Tables, context: Context) -> Verdict:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyrail.core.result import Result
 from pyrail.disruption.instance import Blockade, Disruption, clock
 from pyrail.errors import InputError
-from pyrail.planning.result import Result
 from pyrail.report.figures import bars, network_map
 from pyrail.report.page import KeyFigure, Page, Section
 from pyrail.report.text import count, number

@@ -7,10 +7,10 @@ from itertools import accumulate
 import numpy as np
 import pandas as pd
 
+from pyrail.core.result import Result
 from pyrail.disruption.instance import Blockade, Disruption, clock
 from pyrail.disruption.outcome import Move, Outcome, each, read_moves, read_outcome
 from pyrail.disruption.summary import headline, orders
-from pyrail.planning.result import Result
 from pyrail.report.figures import ALARM, COLOURS, MUTED, bars, convergence, gantt, time_distance
 from pyrail.report.page import KeyFigure, Page, Section
 from pyrail.report.text import number

@@ -1,9 +1,9 @@
 """The paper's two levels, alone and together."""
 
+from pyrail.core.run import Run
 from pyrail.disruption.instance import Disruption
 from pyrail.disruption.model_data import MACRO, MESO
 from pyrail.disruption.rounds import Rounds
-from pyrail.planning.run import Run
 
 # The last check and the report take longer the more runs there are.
 _RESERVED_SECONDS, _RESERVED_PER_RUN = 0.3, 1e-5

@@ -1,5 +1,6 @@
 """Registers the disruption planner."""
 
+from pyrail.core.planner import Planner
 from pyrail.disruption import methods
 from pyrail.disruption.check import check
 from pyrail.disruption.figures import report
@@ -8,7 +9,6 @@ from pyrail.disruption.instance import build
 from pyrail.disruption.schema import SCHEMA
 from pyrail.disruption.summary import summary
 from pyrail.disruption.validate import validate
-from pyrail.planning.planner import Planner
 
 PLANNER = Planner(
     kind="disruption",

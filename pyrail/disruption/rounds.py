@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from math import ceil, inf
 from random import Random
 
+from pyrail.core.run import Run
+from pyrail.core.solution import Solution
 from pyrail.disruption.dispatch import Dispatcher
 from pyrail.disruption.horizon import Horizon
 from pyrail.disruption.instance import Disruption
@@ -21,8 +23,6 @@ from pyrail.disruption.scope import first_scope, pools_in_use
 from pyrail.disruption.tables import to_plan, to_tables
 from pyrail.disruption.tracks import Tracks
 from pyrail.engine.problem import Answer, Outcome, Status
-from pyrail.planning.run import Run
-from pyrail.planning.solution import Solution
 
 # The part of the time left that step 1 may take while its timetable does not fit the platforms.
 _STEP_ONE_SHARE = 0.6

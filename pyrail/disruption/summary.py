@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
+from pyrail.core.result import Result
 from pyrail.disruption.instance import Disruption, clock
 from pyrail.disruption.outcome import Move, Outcome, each, read_moves, read_outcome
-from pyrail.planning.result import Result
 from pyrail.report.text import count
 
 _MOST_SHOWN = 20

@@ -1,5 +1,7 @@
 """Verifies a timetable by the rules, and prices it with the simulator."""
 
+from pyrail.core.context import Context
+from pyrail.core.solution import Verdict
 from pyrail.errors import Fault
 from pyrail.files.clock import format_clock
 from pyrail.files.schema import Tables
@@ -9,8 +11,6 @@ from pyrail.metro.simulator import Simulation, simulate
 from pyrail.metro.spreading import spread_all
 from pyrail.metro.tables import TripIds, frequencies_table, read_plan, timetable_table
 from pyrail.metro.timetable import Plan
-from pyrail.planning.context import Context
-from pyrail.planning.solution import Verdict
 
 _MOST_WARNINGS = 10
 

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
+from pyrail.core.context import Context
 from pyrail.engine.discovery import PROBE
 from pyrail.engine.problem import Outcome, Problem, Status
 from pyrail.metro.incumbent import Incumbent
@@ -14,7 +15,6 @@ from pyrail.metro.levels import Step, Task, higher_tasks, lower_tasks, single_ta
 from pyrail.metro.model_data import HIGHER, LOWER, SINGLE
 from pyrail.metro.retiming import retimed
 from pyrail.metro.schema import STEPS
-from pyrail.planning.context import Context
 
 #: The most of a step's time for the higher level; the part of a level's that follows its solves.
 _HIGHER_SHARE, _AFTERWARDS_SHARE = 0.7, 0.1

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pyrail.core.result import Result
 from pyrail.files.clock import format_clock
 from pyrail.files.writing import display
 from pyrail.metro.forecast import joined_queue, queues_of
@@ -15,7 +16,6 @@ from pyrail.metro.simulator import Simulation, simulate
 from pyrail.metro.spreading import spread_all
 from pyrail.metro.summary import change, control_lines, headline, side_by_side
 from pyrail.metro.tables import frequencies_table, read_plan
-from pyrail.planning.result import Result
 from pyrail.report.figures import COLOURS, MUTED, bars, lines, time_distance
 from pyrail.report.page import KeyFigure, Page, Section
 from pyrail.report.text import number

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from pyrail.core.run import Run
 from pyrail.engine.problem import Status
 from pyrail.files.clock import format_clock
 from pyrail.metro.controller import Controller
 from pyrail.metro.instance import Delay, Metro
 from pyrail.metro.spreading import next_hold
-from pyrail.planning.run import Run
 
 #: A step that begins a phase, or answers a delay, runs both levels and gets so many shares of time.
 _FULL_STEP_SHARES = 3

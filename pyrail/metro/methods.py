@@ -6,6 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from pyrail.core.run import Run
+from pyrail.core.solution import Solution
 from pyrail.metro.controller import Controller
 from pyrail.metro.incumbent import Incumbent
 from pyrail.metro.instance import Metro
@@ -13,8 +15,6 @@ from pyrail.metro.loop import Loop
 from pyrail.metro.simulator import Simulation, simulate
 from pyrail.metro.spreading import spread_all
 from pyrail.metro.tables import read_plan, timetable_table
-from pyrail.planning.run import Run
-from pyrail.planning.solution import Solution
 
 #: The last check and the report get through about this many calls in a second.
 _CALLS_PER_SECOND = 3000

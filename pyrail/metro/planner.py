@@ -1,5 +1,6 @@
 """The metro planner."""
 
+from pyrail.core.planner import Planner
 from pyrail.metro.check import check
 from pyrail.metro.figures import report
 from pyrail.metro.generate import generate
@@ -7,7 +8,6 @@ from pyrail.metro.methods import METHODS
 from pyrail.metro.schema import SCHEMA
 from pyrail.metro.summary import summary
 from pyrail.metro.validate import build_runnable, validate
-from pyrail.planning.planner import Planner
 
 PLANNER = Planner(
     kind="metro",

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from pyrail.core.result import Result
 from pyrail.metro.instance import Metro
-from pyrail.planning.result import Result
 from pyrail.report.text import number
 
 _MEASURES = {

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyrail.core.context import Context
+from pyrail.core.solution import Verdict
 from pyrail.errors import OutOfTimeError
 from pyrail.files.schema import Tables
-from pyrail.planning.context import Context
-from pyrail.planning.solution import Verdict
 from pyrail.renewal.check_costs import proxy_cost, work_costs
 from pyrail.renewal.check_rules import (
     broken_rules,

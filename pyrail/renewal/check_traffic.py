@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pyrail.core.context import Context
 from pyrail.engine.matrix import Floats, totals
 from pyrail.errors import EngineError, Fault
-from pyrail.planning.context import Context
 from pyrail.renewal.instance import RenewalInstance
 from pyrail.renewal.lower_level import Change, LowerLevel, Question, lower_level
 from pyrail.renewal.workdays import Workdays, workdays_of

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pyrail.core.result import Result
 from pyrail.files.writing import display
-from pyrail.planning.result import Result
 from pyrail.renewal.check_rules import link_blocking, resource_use
 from pyrail.renewal.instance import RenewalInstance, Schedule
 from pyrail.renewal.schedules import read_schedule

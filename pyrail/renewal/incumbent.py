@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyrail.core.run import Run
+from pyrail.core.solution import Solution
 from pyrail.engine.matrix import Floats
 from pyrail.engine.problem import Answer
-from pyrail.planning.run import Run
-from pyrail.planning.solution import Solution
 from pyrail.renewal.instance import Schedule
 from pyrail.renewal.options import Options
 from pyrail.renewal.pricing import UNSOLVABLE, Pricing

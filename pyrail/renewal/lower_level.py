@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from pyrail.core.broadcast import Broadcast
+from pyrail.core.context import Context
 from pyrail.engine.matrix import Floats
 from pyrail.engine.problem import Effort
-from pyrail.planning.context import Context
-from pyrail.planning.parcel import Parcel
 from pyrail.renewal.instance import RenewalInstance
 from pyrail.renewal.workdays import Kind, workdays_of
 from pyrail.traffic.assignment import Assigner, Assignment, Sparse, assigner_of
@@ -91,7 +91,7 @@ def _closure_losses(days: Sequence[Undisturbed], questions: Sequence[Question]) 
 class LowerLevel:
     def __init__(self, instance: RenewalInstance, days: Sequence[Undisturbed]) -> None:
         self.instance, self.days = instance, days
-        self._parcel = Parcel(days)
+        self._parcel = Broadcast(days)
         self._known: dict[Question, Change | None] = {}
 
     def solve(self, questions: Sequence[Question], context: Context) -> list[Change | None]:

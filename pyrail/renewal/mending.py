@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pyrail.core.run import Run
 from pyrail.engine.problem import Outcome, Problem, Status
-from pyrail.planning.run import Run
 from pyrail.renewal.incumbent import schedule_in
 from pyrail.renewal.instance import Schedule
 from pyrail.renewal.model_data import project_data

@@ -7,11 +7,11 @@ from functools import cache
 
 import numpy as np
 
+from pyrail.core.context import Context
+from pyrail.core.run import Run
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Answer, Problem, Status
 from pyrail.errors import InputError, OutOfTimeError
-from pyrail.planning.context import Context
-from pyrail.planning.run import Run
 from pyrail.renewal.benders import Benders
 from pyrail.renewal.check_traffic import traffic_weights
 from pyrail.renewal.cuts import Cuts

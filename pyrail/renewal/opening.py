@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from pyrail.core.run import Run
 from pyrail.engine.matrix import Floats
 from pyrail.engine.problem import Status
-from pyrail.planning.run import Run
 from pyrail.renewal.instance import RenewalInstance, Schedule
 from pyrail.renewal.mending import Mender
 from pyrail.renewal.options import Options

@@ -1,6 +1,6 @@
 """A year of track renewals, scheduled against the trains that they disturb."""
 
-from pyrail.planning.planner import Planner
+from pyrail.core.planner import Planner
 from pyrail.renewal import check, figures, generate, instance, methods, schema, summary, validate
 
 PLANNER = Planner(

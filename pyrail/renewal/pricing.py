@@ -8,8 +8,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from pyrail.core.context import Context
 from pyrail.engine.matrix import Floats, Ints
-from pyrail.planning.context import Context
 from pyrail.renewal.instance import Schedule
 from pyrail.renewal.lower_level import Change, LowerLevel, Question
 from pyrail.renewal.workdays import Workday, Workdays

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pyrail.planning.result import Result
+from pyrail.core.result import Result
 from pyrail.renewal.instance import RenewalInstance
 from pyrail.report.text import number
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from pyrail.core.context import Context
+from pyrail.core.solution import Verdict, flow_tolerance
 from pyrail.engine.matrix import Floats, totals
 from pyrail.errors import Fault
 from pyrail.files.schema import Tables
-from pyrail.planning.context import Context
-from pyrail.planning.solution import Verdict, flow_tolerance
 from pyrail.traffic.check_layers import follow_layers
 from pyrail.traffic.flows import Flows, TableReader, hold_keys, route_keys
 from pyrail.traffic.instance import Railway, TrafficInstance

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pyrail.core.solution import flow_tolerance
 from pyrail.engine.matrix import Floats
 from pyrail.errors import Fault
 from pyrail.files.schema import Tables
-from pyrail.planning.solution import flow_tolerance
 from pyrail.traffic.flows import TableReader
 from pyrail.traffic.instance import Railway
 from pyrail.traffic.layers import BY_RELATION, BY_TYPE, Layer, layers_of

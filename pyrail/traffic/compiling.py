@@ -13,12 +13,12 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
+from pyrail.core.context import Context
 from pyrail.engine.cache import cache_folder
 from pyrail.engine.dzn import to_dzn
 from pyrail.engine.matrix import Floats, Matrix, read_matrix
 from pyrail.engine.problem import Effort, Problem
 from pyrail.errors import InputError, ModelError
-from pyrail.planning.context import Context
 from pyrail.traffic.instance import Railway
 from pyrail.traffic.model_data import DAY_TABLES, ROUTE_MODEL, route_problem, unlist
 from pyrail.version import __version__

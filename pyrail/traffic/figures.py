@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from pyrail.planning.result import Result
+from pyrail.core.result import Result
 from pyrail.report.figures import ALARM, bars, lines, network_map
 from pyrail.report.page import KeyFigure, Page, Section
 from pyrail.report.text import number

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from pyrail.core.run import Run
+from pyrail.core.solution import Solution
 from pyrail.engine.problem import Answer, Effort, Problem, Status
 from pyrail.files.schema import Tables
-from pyrail.planning.run import Run
-from pyrail.planning.solution import Solution
 from pyrail.traffic.assignment import assigner_of
 from pyrail.traffic.compiling import compile_routes
 from pyrail.traffic.day import fill_in

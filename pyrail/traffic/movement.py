@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pyrail.core.solution import flow_tolerance
 from pyrail.engine.matrix import Floats
 from pyrail.errors import Fault
-from pyrail.planning.solution import flow_tolerance
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A day of train flows over a network with closures."""
 
-from pyrail.planning.planner import Planner
+from pyrail.core.planner import Planner
 from pyrail.traffic import check, figures, generate, instance, methods, schema, summary, validate
 from pyrail.traffic.layers import BY_RELATION, BY_TYPE
 

@@ -1,6 +1,6 @@
 """A day of traffic in words."""
 
-from pyrail.planning.result import Result
+from pyrail.core.result import Result
 from pyrail.report.text import number
 from pyrail.traffic.instance import TrafficInstance
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Problem
-from pyrail.engine.solving import Engine
+from pyrail.engine.solve import Engine
 
 PROBE = Problem("shared/probe.mzn", {})
 

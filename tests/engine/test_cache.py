@@ -13,7 +13,7 @@ from pyrail.engine import embedded
 from pyrail.engine.cache import cache_folder
 from pyrail.engine.discovery import driver_for
 from pyrail.engine.models import Models
-from pyrail.engine.solving import Engine
+from pyrail.engine.solve import Engine
 from tests.engine.problems import PROBE
 from tests.processes import posix_only
 

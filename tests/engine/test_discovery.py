@@ -10,7 +10,7 @@ import pyrail
 from pyrail.engine import embedded
 from pyrail.engine.discovery import choose_solver, counts_whole, driver_for, passed_over
 from pyrail.engine.models import Models
-from pyrail.engine.solving import Engine
+from pyrail.engine.solve import Engine
 from tests.engine.problems import PROBE
 from tests.processes import posix_only
 

@@ -10,7 +10,7 @@ from pyrail.bundled import SOLVERS
 from pyrail.engine.discovery import driver_for
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Status
-from pyrail.engine.solving import Engine, _Reading
+from pyrail.engine.solve import Engine, _Reading
 from pyrail.errors import EngineError, ModelError
 from tests.engine.problems import ENDLESS, PROBE, WEIGHTS, solve
 

@@ -6,12 +6,12 @@ import pytest
 
 import pyrail
 from pyrail import bundled
-from pyrail.api.saving import report_page
+from pyrail.api.save import report_page
+from pyrail.core.context import Context
 from pyrail.engine.problem import Outcome, Status
 from pyrail.metro.simulator import simulate
 from pyrail.metro.spreading import spread_all
 from pyrail.metro.tables import read_plan
-from pyrail.planning.context import Context
 from tests.metro.cases import AMPLE, SEVEN, draft, forks, regular_timetable
 from tests.metro.tiny import OPTIMA, TINY
 

@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 import pyrail
-from pyrail.cli import app, exporting, solving
+from pyrail.cli import app, export, solve
 from tests.product.kinds import AMPLE, tiny
 
 
@@ -32,7 +32,7 @@ def cli(tmp_path, monkeypatch, capsys):
 
     def run(*words):
         monkeypatch.setattr(sys, "argv", ["pyrail", *map(str, words)])
-        for module in (solving, exporting):
+        for module in (solve, export):
             monkeypatch.setattr(module, "BEGAN", time.monotonic())
         with pytest.raises(SystemExit) as ended:
             app.run()

@@ -15,7 +15,7 @@ from pyrail.engine.discovery import driver_for
 from pyrail.engine.drivers import Job
 from pyrail.engine.models import Models
 from pyrail.engine.project import project_files
-from pyrail.engine.solving import Engine
+from pyrail.engine.solve import Engine
 from tests.product.kinds import AMPLE, edited, optimum, tiny
 
 METHODS = [(kind, method) for kind in KINDS for method in PLANNERS[kind].methods]
@@ -59,7 +59,7 @@ def printed_objective(folder, solver, model):
 def test_an_exported_project_runs_as_it_is(kind, method, tmp_path, monkeypatch):
     problems = []
     monkeypatch.setattr(
-        "pyrail.api.exporting.project_files", lambda *a: problems.extend(a[-1]) or project_files(*a)
+        "pyrail.api.export.project_files", lambda *a: problems.extend(a[-1]) or project_files(*a)
     )
     project = pyrail.export(tiny(kind), tmp_path / "mes modèles", method=method, **AMPLE)
     folder, layout = project.parent, json.loads(project.read_text("utf-8"))

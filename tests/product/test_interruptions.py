@@ -89,7 +89,7 @@ def test_ctrl_c_waits_while_the_result_is_saved(tmp_path, monkeypatch):
         signal.raise_signal(signal.SIGINT)
         return "<html>"
 
-    monkeypatch.setattr("pyrail.api.saving.render", render)
+    monkeypatch.setattr("pyrail.api.save.render", render)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         result = pyrail.solve(tiny("disruption"), out=tmp_path / "out", **AMPLE)

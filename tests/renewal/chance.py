@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 
 from pyrail import Draft
+from pyrail.core.context import Context
 from pyrail.engine.models import Models
-from pyrail.engine.solving import Engine
+from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
-from pyrail.planning.context import Context
 from pyrail.renewal.check_costs import proxy_cost, work_costs
 from pyrail.renewal.check_rules import broken_rules, link_blocking
 from pyrail.renewal.check_traffic import traffic_weights

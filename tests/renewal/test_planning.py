@@ -5,10 +5,10 @@ from pytest import approx
 
 import pyrail
 from pyrail import bundled
+from pyrail.core.context import Context
 from pyrail.engine.models import Models
-from pyrail.engine.solving import Engine
+from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
-from pyrail.planning.context import Context
 from pyrail.renewal import check
 from pyrail.renewal.restrictions import impact_class
 from tests.product.kinds import edited

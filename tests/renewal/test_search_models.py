@@ -4,10 +4,10 @@ import numpy as np
 from pytest import approx
 
 import pyrail
+from pyrail.core.run import Run
 from pyrail.engine.models import Models
-from pyrail.engine.solving import Engine
+from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
-from pyrail.planning.run import Run
 from pyrail.renewal.incumbent import Incumbent
 from pyrail.renewal.lower_level import lower_level
 from pyrail.renewal.mending import Mender

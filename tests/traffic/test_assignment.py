@@ -7,10 +7,10 @@ import pytest
 from pytest import approx
 
 import pyrail
+from pyrail.core.context import Context
 from pyrail.engine.models import Models
-from pyrail.engine.solving import Engine
+from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
-from pyrail.planning.context import Context
 from pyrail.traffic import compiling
 from pyrail.traffic.assignment import assigner_of
 from pyrail.traffic.day import fill_in

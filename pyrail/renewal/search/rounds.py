@@ -13,8 +13,8 @@ from itertools import count, pairwise
 
 import numpy as np
 
+from pyrail.core.jit_warmup import Warming
 from pyrail.engine.problem import Problem
-from pyrail.planning.warming import Warming
 from pyrail.renewal.incumbent import Incumbent
 from pyrail.renewal.options import Options
 from pyrail.renewal.search.bound import lower_bound

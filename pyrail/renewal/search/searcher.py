@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyrail.planning.parcel import Parcel
+from pyrail.core.broadcast import Broadcast
 from pyrail.renewal.incumbent import Incumbent
 from pyrail.renewal.instance import Schedule
 from pyrail.renewal.options import Options
@@ -27,15 +27,15 @@ class Searcher:
         stake += sum(pool.cost * max(pool.amounts.values(), default=0) for pool in options.pools)
         #: What is at stake in placing the mean project. Temperatures are shares of it.
         self.stake = float(stake) / len(instance.projects) or 1.0
-        self._grounded: tuple[Options, Parcel[Ground]] | None = None
+        self._grounded: tuple[Options, Broadcast[Ground]] | None = None
 
     @property
-    def ground(self) -> Parcel[Ground]:
+    def ground(self) -> Broadcast[Ground]:
         options = self.chooser.options
         if self._grounded is None or self._grounded[0] is not options:
             owed = 1e4 * (self.stake + options.cancel_costs.max())
             ground = ground_of(options, self.estimate, self._pattern_of, owed)
-            self._grounded = options, Parcel(ground)
+            self._grounded = options, Broadcast(ground)
         return self._grounded[1]
 
     def propose(self, trial: Trial, spans: Sequence[tuple[int, int]] = ()) -> list[Schedule]:

@@ -1,0 +1,59 @@
+"""Verifies and prices a result, or a solution made by hand."""
+
+import os
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from pyrail.api.load import Instance, Source, load
+from pyrail.core.context import Context
+from pyrail.core.result import Result
+from pyrail.core.solution import Verdict
+from pyrail.engine.models import Models
+from pyrail.engine.solve import Engine
+from pyrail.engine.workers import Workers
+from pyrail.errors import InputError
+from pyrail.files.reading import type_tables
+from pyrail.files.results import read_result
+from pyrail.files.schema import Tables
+
+Given = str | os.PathLike[str] | Result | Tables
+
+
+def check(
+    instance: Source,
+    result: Given | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+) -> Verdict:
+    """Validate an instance. With a result (a path, a `Result` or tables), verify and price it."""
+    instance = load(instance, settings)
+    if result is None:
+        return Verdict(warnings=instance.dataset.warnings)
+    method, tables = solution_of(instance, result)
+    with closing(Workers(workers)) as pool:
+        context = Context(Engine(Models.load()), pool, method)
+        return instance.planner.check(instance.data, tables, context)
+
+
+def solution_of(instance: Instance, given: Given) -> tuple[str, Tables]:
+    """The method that made a solution, if that is known, and the tables that state it."""
+    schema = instance.planner.schema
+    if isinstance(given, str | os.PathLike):
+        record, tables = read_result(Path(given).expanduser(), schema)
+    else:
+        record = given.to_dict() if isinstance(given, Result) else {}
+        frames = given.tables if isinstance(given, Result) else given
+        stated = [
+            table
+            for table in schema.outputs
+            if table.name in schema.solution and (table.name in frames or not table.optional)
+        ]
+        tables = type_tables({t.name: frames[t.name] for t in stated if t.name in frames}, stated)
+    if record.get("kind", instance.kind) != instance.kind:
+        raise InputError(
+            f"That is a {record['kind']} result, but the instance is of kind {instance.kind}."
+        )
+    return str(record.get("method", "")), tables

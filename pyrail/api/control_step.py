@@ -1,0 +1,118 @@
+"""One control step of a metro, from a state that the caller gives."""
+
+import os
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from pyrail.api.check import Given, solution_of
+from pyrail.api.load import Source, load
+from pyrail.api.runner import Request
+from pyrail.core.context import Context
+from pyrail.engine.discovery import choose_solver
+from pyrail.engine.solve import Engine
+from pyrail.engine.workers import Workers
+from pyrail.errors import InputError
+from pyrail.files.clock import format_clock, parse_clock
+from pyrail.files.reading import type_tables
+from pyrail.metro.check import check
+from pyrail.metro.controller import Controller
+from pyrail.metro.demand import MARGIN_SECONDS
+from pyrail.metro.instance import Metro
+from pyrail.metro.live import state_at, with_waiting
+from pyrail.metro.schema import WAITING
+from pyrail.metro.tables import timetable_table
+
+
+@dataclass(frozen=True)
+class ControlStep:
+    """The plan after one step. Times of day are seconds since midnight."""
+
+    #: All planned trips, from the start to the end. Give it to the next step.
+    timetable: pd.DataFrame = field(repr=False)
+    frequencies: pd.DataFrame = field(repr=False)
+    #: What each level did.
+    steps: pd.DataFrame = field(repr=False)
+    #: The forecast cost of the whole plan, and what it would have been without this step.
+    objective: float
+    objective_before: float
+    metrics: Mapping[str, Any]
+    #: The rules that the plan breaks, measured times in the past included.
+    faults: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def control_step(
+    instance: Source,
+    now: str | int,
+    *,
+    timetable: Given | pd.DataFrame | None = None,
+    waiting: pd.DataFrame | None = None,
+    delays: pd.DataFrame | None = None,
+    method: str | None = None,
+    solver: str = "highs",
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    settings: Mapping[str, Any] | None = None,
+    models: str | os.PathLike[str] | None = None,
+) -> ControlStep:
+    """Replan a metro from `now` on (`"07:30"`, or seconds). Nothing earlier changes.
+
+    `timetable` is what has run and what is planned; by default the regular service. `waiting`
+    (station, destination, passengers) replaces the queues that the demand would give. `delays`
+    replaces that table of the instance. `time_limit` is by default the `step_seconds` setting.
+    """
+    loaded = load(instance, settings, tables=None if delays is None else {"delays": delays})
+    if not isinstance(metro := loaded.data, Metro):
+        raise InputError(f"A control step is for a metro, but this instance is {loaded.kind}.")
+    limit = metro.settings.step_seconds if time_limit is None else time_limit
+    request = Request.of(loaded, method, solver, limit, seed, models)
+    if request.method == "regular":
+        raise InputError("The regular service has no control steps. Use bilevel or single-level.")
+    second = _second(metro, now)
+    if waiting is not None:
+        counts = type_tables({"waiting": waiting}, [WAITING])["waiting"]
+        metro = with_waiting(metro, loaded.tables["demand"], counts, second)
+    if timetable is not None:
+        given = {"timetable": timetable} if isinstance(timetable, pd.DataFrame) else timetable
+        timetable = solution_of(loaded, given)[1]["timetable"]
+    before, delayed = state_at(metro, timetable, second)
+    # Times that were measured, or held, may call for changes to the trips under way.
+    hit = [route.index for route in metro.routes if route.line in delayed or before.flaws[0]]
+
+    with closing(Workers(workers)) as pool:
+        context = Context(Engine(request.models, choose_solver(solver), seed), pool, request.method)
+        controller = Controller(before, context, request.method == "single-level")
+        controller.warm_up()
+        controller.step(second, limit, True, hit)
+        after = controller.incumbent
+        tables = {"timetable": timetable_table(after.metro, after.forecast)}
+        verdict = check(after.metro, tables, context)
+    return ControlStep(
+        verdict.tables["timetable"],
+        verdict.tables["frequencies"],
+        controller.table(),
+        after.cost,
+        before.cost,
+        verdict.metrics,
+        tuple(map(str, verdict.faults)),
+        verdict.warnings,
+    )
+
+
+def _second(metro: Metro, now: str | int) -> int:
+    try:
+        second = parse_clock(now) if isinstance(now, str) else int(now)
+    except ValueError as error:
+        raise InputError(f"now: {error}") from None
+    first, last = metro.settings.start - MARGIN_SECONDS, metro.settings.end + MARGIN_SECONDS
+    if not first < second <= last:
+        raise InputError(
+            f"now is {format_clock(max(0, second))}, which is more than an hour outside the plan's"
+            f" {format_clock(metro.settings.start)} to {format_clock(metro.settings.end)}."
+        )
+    return second

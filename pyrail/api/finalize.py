@@ -1,0 +1,146 @@
+"""From what a run has found and proven to a checked result."""
+
+import platform
+from dataclasses import asdict, replace
+
+from pyrail.api.load import Instance
+from pyrail.core.context import Context
+from pyrail.core.result import Result
+from pyrail.core.run import Run
+from pyrail.core.solution import Solution, Verdict
+from pyrail.engine.discovery import driver_for
+from pyrail.engine.models import Models
+from pyrail.engine.problem import Status
+from pyrail.errors import EngineError, OutOfTimeError
+from pyrail.files.writing import settings_record
+from pyrail.version import __version__
+
+# Solvers hold their constraints to about a millionth.
+_PROOF_SHARE, _PRICE_SHARE, _PRICE_FLOOR = 1e-7, 1e-6, 1e-4
+
+
+def tolerance(cost: float) -> float:
+    """How far two prices of one solution may differ."""
+    return _PRICE_FLOOR + _PRICE_SHARE * abs(cost)
+
+
+class Judge:
+    """Checks the solutions of one run, and remembers the cheapest that has passed."""
+
+    def __init__(self, instance: Instance, context: Context) -> None:
+        self.instance, self.context = instance, context
+        self.cheapest: tuple[Solution, Verdict] | None = None
+        #: Why a check could not be made, if a solver failed in it.
+        self.failure: EngineError | None = None
+
+    def note(self, solution: Solution, verdict: Verdict) -> None:
+        if verdict.valid and (not self.cheapest or _cost(verdict) <= _cost(self.cheapest[1])):
+            self.cheapest = solution, verdict
+
+    def choose(self, run: Run, warnings: list[str]) -> tuple[Solution, Verdict] | None:
+        """The solution to hand over. `warnings` gets the reason for each that is dropped."""
+        for solution in reversed(list(run.solutions)):
+            if self.cheapest and solution is self.cheapest[0] and not self.cheapest[1].provisional:
+                break
+            try:
+                verdict = self.instance.planner.check(
+                    self.instance.data, solution.tables, self.context
+                )
+            except (OutOfTimeError, EngineError) as error:
+                self.failure = error if isinstance(error, EngineError) else None
+                warnings.append(f"A solution could not be checked, and was dropped. {error}")
+                break
+            self.note(solution, verdict)
+            # An edited model may cost more, or break the product's rules: its author wants to see.
+            if run.edited:
+                return solution, verdict
+            if verdict.valid:
+                break
+            warnings.append(f"A solution failed the check and was dropped: {verdict.faults[0]}")
+        return self.cheapest
+
+
+def _cost(verdict: Verdict) -> float:
+    return float("inf") if verdict.objective is None else verdict.objective
+
+
+def conclude(run: Run, judge: Judge) -> Result:
+    """The result as it stands. The status follows from the proofs alone."""
+    instance, models = judge.instance, run.engine.models
+    used = {name for model in list(run.problems) for name in models.needed_by(model)}
+    warnings = [*instance.dataset.warnings, *run.warnings, *run.workers.warnings]
+    if idle := sorted(models.edited.keys() & Models.load().files.keys() - used):
+        warnings.append(f"Your edits to {', '.join(idle)} had no effect: this run did not use it.")
+    chosen = None if run.clash is not None and run.edited else judge.choose(run, warnings)
+    if chosen and run.clash is not None:
+        warnings.append(f"{run.engine.solver} claimed that there is no solution, but this is one.")
+    result = Result(
+        kind=instance.kind,
+        name=instance.name,
+        method=run.method,
+        solver=run.engine.solver,
+        status=Status.UNKNOWN,
+        bound=None if run.edited else run.bound,
+        metrics=dict(run.metrics),
+        settings=settings_record(instance.settings),
+        versions=_versions(run.engine.solver),
+        warnings=tuple(warnings),
+        seconds=run.elapsed,
+        solvers=dict(run.solvers),
+        effort=asdict(run.effort),
+        seed=run.engine.seed,
+        edited_models=tuple(sorted(used & models.edited.keys())),
+    )
+    if chosen is None and run.clash is not None:
+        return replace(result, status=Status.INFEASIBLE, bound=None, summary=(run.clash,))
+    if chosen is None:
+        return replace(result, summary=("No solution was found in the time given.",))
+    result = _with_solution(result, run, *chosen)
+    if result.objective is None:
+        return result
+    return replace(result, summary=tuple(instance.planner.summary(instance.data, result)))
+
+
+def _with_solution(result: Result, run: Run, solution: Solution, verdict: Verdict) -> Result:
+    objective, bound = verdict.objective, run.bound
+    metrics = {**result.metrics, **solution.metrics, **verdict.metrics}
+    warnings = [*result.warnings, *verdict.warnings]
+    slack = tolerance(solution.objective)
+    agreed = objective is not None and abs(objective - solution.objective) <= slack
+    if run.edited:
+        metrics |= {"model_objective": solution.objective, "model_bound": bound}
+        # A bound on another objective says nothing of this one.
+        bound = bound if agreed and verdict.valid and solution.from_model else None
+        if not solution.from_model:
+            warnings.append("The edited models gave no solution: this one may break their rules.")
+    if bound is not None and objective is not None and bound > objective + slack:
+        warnings.append(f"The bound {bound:g} lies above a checked cost, and was dropped.")
+        bound = None
+    proven = False
+    if bound is not None and objective is not None:
+        least = min(objective, solution.objective) if agreed else objective
+        proven = least - bound <= _PROOF_SHARE * max(10.0, abs(least))
+        bound = objective if proven else min(bound, objective)
+    tables = {**run.tables, **solution.tables, **verdict.tables}
+    return replace(
+        result,
+        status=Status.OPTIMAL if proven else Status.FEASIBLE,
+        objective=objective,
+        bound=bound,
+        costs=dict(verdict.costs),
+        metrics=metrics,
+        valid=verdict.valid,
+        faults=tuple(map(str, verdict.faults)),
+        warnings=tuple(dict.fromkeys(warnings)),
+        tables=tables | {"iterations": run.iterations()},
+    )
+
+
+def _versions(solver: str) -> dict[str, str]:
+    driver = driver_for(solver)
+    return {
+        "pyrail": __version__,
+        "python": platform.python_version(),
+        "minizinc": driver.version,
+        "runtime": driver.origin,
+    }

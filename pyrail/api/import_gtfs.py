@@ -1,0 +1,104 @@
+"""Makes an instance from a public timetable."""
+
+import datetime as dt
+import os
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+from pyrail.api.load import load
+from pyrail.api.registry import SCHEMAS
+from pyrail.errors import InputError, did_you_mean
+from pyrail.files.clock import parse_clock
+from pyrail.files.dates import parse_moment
+from pyrail.files.reading import read_table_file
+from pyrail.files.writing import check_unused, write_instance
+from pyrail.gtfs.imported import Imported
+from pyrail.gtfs.trips import RAILBORNE
+
+# For each kind, the modes to take: the first choice of which the feed has any.
+_MODES = {
+    "traffic": (("rail", "metro"), ("tram",)),
+    "disruption": (("rail", "metro"), ("tram",)),
+    "metro": (("metro",), ("tram",), ("rail",)),
+}
+_SPAN = ("07:00", "09:00")
+
+
+def import_gtfs(
+    feed: str | os.PathLike[str],
+    path: str | os.PathLike[str] | None = None,
+    *,
+    kind: str,
+    date: dt.date | str | None = None,
+    modes: Sequence[str] = (),
+    blockades: Sequence[tuple[str, str, str, str]] = (),
+    demand: str | os.PathLike[str] | None = None,
+    span: tuple[str, str] | None = None,
+) -> Imported:
+    """One day of a GTFS feed as a traffic, disruption or metro instance, written to `path`.
+
+    Without `date` it takes a typical weekday. `blockades` (from, to, start, end) are for
+    disruption; a `demand` file and the `span` to plan are for metro.
+    """
+    _check_choice("--kind", kind, list(_MODES))
+    for mode in modes:
+        _check_choice("--mode", mode, RAILBORNE)
+    own = {
+        "--blockade": (blockades, "disruption"),
+        "--demand": (demand, "metro"),
+        "--span": (span, "metro"),
+    }
+    for option, (given, owner) in own.items():
+        if given and kind != owner:
+            raise InputError(f"{option} is for --kind {owner}, not {kind}.")
+    if find_spec("gtfs_kit") is None:
+        raise InputError("Importing a feed needs gtfs-kit. Install it: pip install gtfs-kit")
+    # These bring in gtfs-kit, which is optional and slow to load.
+    from pyrail.gtfs.day import read_day
+    from pyrail.gtfs.disruption import disruption_instance
+    from pyrail.gtfs.metro import metro_instance
+    from pyrail.gtfs.traffic import traffic_instance
+
+    place = None if path is None else Path(path).expanduser()
+    if place is not None:
+        check_unused(place)
+    start, end = _span(*(span or _SPAN))
+    day = read_day(Path(feed).expanduser(), _date(date), [modes] if modes else _MODES[kind])
+    if kind == "traffic":
+        imported = traffic_instance(day)
+    elif kind == "disruption":
+        imported = disruption_instance(day, blockades)
+    elif demand is None:
+        imported = metro_instance(day, start, end)
+    else:
+        table = next(table for table in SCHEMAS[kind].inputs if table.name == "demand")
+        counts = read_table_file(Path(demand), table)
+        imported = metro_instance(day, start, end, counts, Path(demand).name)
+    load(imported.draft)
+    if place is not None:
+        write_instance(place, imported.draft, SCHEMAS[kind])
+    return imported
+
+
+def _check_choice(option: str, given: str, known: Sequence[str]) -> None:
+    if given not in known:
+        hint = did_you_mean(given, known)
+        raise InputError(f'{option} "{given}" is not one of {", ".join(known)}.{hint}')
+
+
+def _date(given: dt.date | str | None) -> dt.date | None:
+    try:
+        return parse_moment(given, set).date() if given else None
+    except ValueError as error:
+        raise InputError(f"--date: {error}") from None
+
+
+def _span(start: str, end: str) -> tuple[int, int]:
+    try:
+        first, last = parse_clock(start), parse_clock(end)
+    except ValueError as error:
+        raise InputError(f"--span: {error}") from None
+    if last <= first:
+        raise InputError(f"--span: it ends at {end}, not after {start}.")
+    return first, last

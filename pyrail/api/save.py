@@ -1,0 +1,72 @@
+"""Writes a result with its report."""
+
+import os
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from pyrail.api.load import Instance, Source, load
+from pyrail.core.result import Result
+from pyrail.errors import InputError
+from pyrail.files.results import check_destination, write_result
+from pyrail.files.writing import check_unused, is_workbook
+from pyrail.report.html import render
+from pyrail.report.page import Page
+
+
+def save(instance: Source, result: Result, out: str | os.PathLike[str]) -> None:
+    """Write the tables, `result.json` and `report.html` to a folder, or to a workbook."""
+    instance, place = load(instance), Path(out).expanduser()
+    check_destination(place, instance.path)
+    html = None
+    try:
+        html = render(report_page(instance, result))
+    finally:
+        # The tables are worth having even if the report fails.
+        write(instance, result, place, html)
+
+
+def keep(instance: Instance, result: Result, out: Path) -> None:
+    """Save what a run has found; among the temporary files, if its own place now fails."""
+    try:
+        save(instance, result, out)
+    except InputError as error:
+        spare = Path(tempfile.mkdtemp(prefix="pyrail-result-"))
+        save(instance, result, spare)
+        raise InputError(f"{error} This result is kept in {spare}") from None
+
+
+def folder_for_runs(out: str | os.PathLike[str] | None, record: str) -> Path | None:
+    """Where several runs are to be summed up: a free folder, or one that holds `record` already."""
+    if out is None:
+        return None
+    place = Path(out).expanduser()
+    if is_workbook(place):
+        raise InputError(f"{place}: this command writes a folder, not a workbook.")
+    if not (place / record).is_file():
+        check_unused(place)
+    return place
+
+
+def write(instance: Instance, result: Result, out: Path, html: str | None) -> None:
+    write_result(out, result.to_dict(), result.tables, instance.planner.schema.outputs, html)
+
+
+def report_page(instance: Instance, result: Result) -> Page:
+    page = Page(result.name)
+    if result.objective is not None:
+        page = instance.planner.report(instance.data, result)
+    failed = tuple(f"Fails the check: {fault}" for fault in result.faults)
+    return replace(
+        page,
+        title=result.name,
+        lead=page.lead or result.summary,
+        alerts=(*failed, *filter(None, [result.error]), *result.warnings, *page.alerts),
+        provenance=(
+            ("Status", str(result.status)),
+            ("Method", result.method),
+            ("Solver", result.solver),
+            ("Seconds", f"{result.seconds:.1f}"),
+            *result.versions.items(),
+        ),
+    )

@@ -1,0 +1,53 @@
+"""pyrail check"""
+
+from typing import Annotated
+
+import typer
+
+import pyrail
+from pyrail.cli import options
+from pyrail.cli.console import complain, print_costs, print_json, say
+
+_MOST_FAULTS_SHOWN = 60
+
+
+def check(
+    instance: options.InstanceName,
+    result: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="RESULT", help="A result of solve, or tables like it.", show_default=False
+        ),
+    ] = None,
+    assignments: options.Assignments = None,
+    blockade: options.Blockades = None,
+    workers: options.WorkerCount = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Validate an instance, or verify and price a result.
+
+    Example: pyrail check junction results/junction
+    """
+    try:
+        loaded = options.load(instance, assignments, blockade)
+        verdict = pyrail.check(loaded, result, workers=workers)
+    except pyrail.InputError as error:
+        if as_json:
+            print_json(pyrail.Verdict(error.faults).to_dict())
+        raise
+    for warning in verdict.warnings:
+        complain(f"Note: {warning}")
+    if as_json:
+        print_json(verdict.to_dict())
+    elif result is None:
+        sizes = (f"{name} {len(rows):,}" for name, rows in loaded.tables.items() if len(rows))
+        say(f"{loaded.name} is a valid {loaded.kind} instance. Rows: {', '.join(sizes)}.")
+    else:
+        say(f"{result} {'passes the check.' if verdict.valid else 'fails the check:'}")
+        for fault in verdict.faults[:_MOST_FAULTS_SHOWN]:
+            say(f"  {fault}")
+        if len(verdict.faults) > _MOST_FAULTS_SHOWN:
+            say(f"  and {len(verdict.faults) - _MOST_FAULTS_SHOWN} more, which --json lists.")
+        if verdict.objective is not None:
+            print_costs(verdict.objective, verdict.costs)
+    raise typer.Exit(0 if verdict.valid else 1)

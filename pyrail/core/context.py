@@ -1,0 +1,120 @@
+"""What methods and checkers work with: an engine, workers and a clock."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TypeVar
+
+from pyrail.engine.problem import Answer, Effort, Outcome, Problem
+from pyrail.engine.solve import Engine
+from pyrail.engine.workers import Workers
+from pyrail.errors import OutOfTimeError
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_GRACE_SECONDS = 2.0
+_noting = threading.Lock()
+
+
+@dataclass
+class Context:
+    engine: Engine
+    workers: Workers
+    #: The method that runs, or that made the solution under check; "" if that is not known.
+    method: str = ""
+    #: On the clock of `time.monotonic`.
+    deadline: float = float("inf")
+    #: Whether a check is for the method's own result, not for `pyrail check`.
+    solving: bool = False
+    stop: threading.Event = field(default_factory=threading.Event)
+    effort: Effort = field(default_factory=Effort)
+    #: The last problem that each model solved, which is what `export` writes.
+    problems: dict[str, Problem] = field(default_factory=dict)
+    #: The solver of each model that ran.
+    solvers: dict[str, str] = field(default_factory=dict)
+    #: From then on, polling ends work that has not stopped by itself.
+    cutoff: float = float("inf")
+    phase: str = "starting"
+    #: Whether a check is for a run that goes on, and so may put off what the objective can spare.
+    interim: bool = False
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    def poll(self) -> None:
+        """Call this often in long loops. It raises if the user interrupts, or at the cutoff."""
+        if self.stop.is_set():
+            raise KeyboardInterrupt
+        if time.monotonic() > self.cutoff:
+            raise OutOfTimeError(f"The time limit cut short this phase: {self.phase}.")
+
+    def solve(
+        self,
+        problem: Problem,
+        seconds: float = float("inf"),
+        *,
+        gap: float = 0.0,
+        solver: str | None = None,
+        on_answer: Callable[[Answer], None] | None = None,
+    ) -> Outcome:
+        """Solve within `seconds` and the time that remains; see `Engine.solve`."""
+        engine = replace(self.engine, solver=solver or self.engine.solver)
+        seconds, grace = self._allowance(seconds)
+        self.note(problem, engine.solver, solved=False)
+        outcome = engine.solve(
+            problem, seconds, grace=grace, gap=gap, on_answer=on_answer, poll=self.poll
+        )
+        self.note(problem, engine.solver, outcome.effort, solved=outcome.answer is not None)
+        return outcome
+
+    def solve_all(
+        self, problems: Sequence[Problem], seconds: float = float("inf"), *, gap: float = 0.0
+    ) -> list[Outcome]:
+        """Solve independent problems, as many at a time as there are workers, `seconds` each."""
+        if self.workers.cluster:
+            seconds, grace = self._allowance(min(seconds, self.remaining / self.waves(problems)))
+            solve = partial(self.engine.solve, seconds=seconds, grace=grace, gap=gap)
+            outcomes = self.map(solve, problems)
+            for problem, outcome in zip(problems, outcomes, strict=True):
+                self.note(problem, self.engine.solver, outcome.effort, outcome.answer is not None)
+            return outcomes
+        return self.in_threads(lambda problem: self.solve(problem, seconds, gap=gap), problems)
+
+    def waves(self, jobs: Sequence[object]) -> int:
+        """How many rounds the workers need for these jobs."""
+        return max(1, -(-len(jobs) // self.workers.count))
+
+    def in_threads(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        """For work that waits on MiniZinc or otherwise lets go of the interpreter."""
+        if self.workers.count == 1:
+            return [function(item) for item in items]
+        with ThreadPoolExecutor(self.workers.count) as threads:
+            try:
+                return list(threads.map(function, items))
+            except KeyboardInterrupt:
+                self.stop.set()
+                raise
+
+    def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        """Run on the workers, which may be other machines. Both arguments must pickle."""
+        return self.workers.map(function, items, self.poll)
+
+    def note(
+        self, problem: Problem, solver: str, effort: Effort | None = None, solved: bool = True
+    ) -> None:
+        """Record a use of a model. `solve` does; call it for a model solved as a matrix."""
+        if solved or problem.model not in self.problems:
+            self.problems[problem.model] = problem
+        self.solvers[problem.model] = solver
+        with _noting:
+            self.effort += effort or Effort()
+
+    def _allowance(self, seconds: float) -> tuple[float, float]:
+        remaining = self.remaining
+        seconds = min(seconds, remaining)
+        return seconds, min(_GRACE_SECONDS, remaining + _GRACE_SECONDS / 2 - seconds)

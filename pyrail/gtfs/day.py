@@ -1,0 +1,176 @@
+"""One day of a feed: its trains, and an account of all that was left out."""
+
+import datetime as dt
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import gtfs_kit
+import pandas as pd
+
+from pyrail.errors import InputError
+from pyrail.files import limits
+from pyrail.files.clock import format_clock, parse_clock
+from pyrail.gtfs.archive import Archive, open_archive
+from pyrail.gtfs.calendar import Calendar
+from pyrail.gtfs.stations import Station, fold_stops, printable
+from pyrail.gtfs.trips import Call, Trip, mend, mode_of, train_type_of
+
+_TIMES = ["arrival_time", "departure_time"]
+
+
+@dataclass(frozen=True)
+class Day:
+    title: str
+    date: dt.date
+    #: The station of each stop at which a train calls.
+    stops: Mapping[str, Station]
+    trips: tuple[Trip, ...]
+    #: The day's other trips, by the reason why.
+    left_out: Mapping[str, int]
+    #: What was mended or dropped within the trips that are kept.
+    mended: Mapping[str, int]
+
+    @property
+    def stations(self) -> dict[str, Station]:
+        return {station.id: station for station in self.stops.values()}
+
+
+def read_day(path: Path, date: dt.date | None, modes: Sequence[Sequence[str]]) -> Day:
+    """`modes` are choices in order: the first of which the feed has any trip is taken."""
+    with open_archive(path) as archive:
+        trips, mended = _read_trips(archive)
+        present = set(trips["mode"])
+        chosen = next((choice for choice in modes if present & set(choice)), None)
+        if chosen is None:
+            wanted = " or ".join(dict.fromkeys(mode for choice in modes for mode in choice))
+            has = f"only {', '.join(sorted(present))}" if present else "no trips at all"
+            raise InputError(f"{path} has no {wanted} trips: it has {has}.")
+        calendar = Calendar(archive)
+        date = calendar.choose(date, trips["service_id"][trips["mode"].isin(chosen)])
+        trips = trips[trips["service_id"].isin(calendar.services(date))]
+        others = trips[~trips["mode"].isin(chosen)]
+        frequencies = _read_frequencies(archive, set(trips["trip_id"]))
+        departures = frequencies.groupby("trip_id")["departures"].sum()
+        count = others["trip_id"].map(departures).fillna(1).groupby(others["mode"]).sum()
+        left_out = Counter({f"by {mode}": int(number) for mode, number in count.items()})
+        trips, times = _read_times(archive, trips[trips["mode"].isin(chosen)], frequencies)
+        columns = ["stop_name", "stop_lat", "stop_lon", "parent_station"]
+        stops = fold_stops(archive.read("stops", ["stop_id"], columns), set(times["stop_id"]))
+        agencies = archive.read("agency", [], ["agency_name"])["agency_name"].tolist()
+    calls = _calls(times, stops, mended)
+    kept = []
+    for row in trips.itertuples():
+        own = mend(calls.get(row.trip_id, ()), mended)
+        if len(own) < 2:
+            left_out["with fewer than two timed stations"] += 1
+            continue
+        line = printable(row.route_short_name or row.route_long_name or row.route_id)
+        train_type = train_type_of(row.mode, row.route_short_name, row.trip_short_name)
+        kept.append(Trip(printable(row.trip_id), row.route_id, line, train_type, row.mode, own))
+    if not kept:
+        raise InputError(f"{path}: no trip of {date} has times at two stations in stop_times.txt.")
+    kept.sort(key=lambda trip: (trip.calls[0].departure, trip.id))
+    served = {station for trip in kept for station in trip.path}
+    stops = {stop: station for stop, station in stops.items() if station.id in served}
+    mended["stations with no coordinates"] = len(
+        {s.id for s in stops.values() if math.isnan(s.lat)}
+    )
+    title = printable(agencies[0] if len(agencies) == 1 else "") or path.resolve().stem
+    return Day(title, date, stops, tuple(kept), dict(+left_out), dict(+mended))
+
+
+def _read_trips(archive: Archive) -> tuple[pd.DataFrame, Counter[str]]:
+    names = ["route_short_name", "route_long_name"]
+    routes = archive.read("routes", ["route_id", "route_type"], names).drop_duplicates("route_id")
+    routes["mode"] = routes["route_type"].map(mode_of)
+    given = archive.read("trips", ["trip_id", "route_id", "service_id"], ["trip_short_name"])
+    trips = given.drop_duplicates("trip_id").merge(routes, how="left", on="route_id")
+    mended = Counter({"repeated rows of trips.txt, left out": len(given) - len(trips)})
+    return trips.fillna({"mode": "a route that is not in routes.txt"}), mended
+
+
+def _read_frequencies(archive: Archive, trips: set[str]) -> pd.DataFrame:
+    rows = archive.read("frequencies", ["trip_id", "start_time", "end_time", "headway_secs"])
+    rows = rows[rows["trip_id"].isin(trips)]
+    start, end = (_seconds(archive, "frequencies", rows[c]) for c in ("start_time", "end_time"))
+    headway = pd.to_numeric(rows["headway_secs"], errors="coerce").astype(float).round()
+    sound = (headway > 0) & (end >= start)
+    if not sound.all():
+        raise InputError(
+            f'{archive.path}: frequencies.txt, trip "{rows["trip_id"][~sound].iloc[0]}": it needs'
+            " headway_secs above 0, and an end_time after its start_time."
+        )
+    # A span of no length stands for one departure.
+    end = end.where(end > start, start + 1)
+    rows = rows.assign(start_time=_texts(start), end_time=_texts(end), headway_secs=headway)
+    return rows.assign(departures=-((start - end) // headway))
+
+
+def _read_times(
+    archive: Archive, trips: pd.DataFrame, frequencies: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The trips, one for each departure in `frequencies`, and their times in seconds."""
+    ids = set(trips["trip_id"])
+    times = archive.read(
+        "stop_times",
+        ["trip_id", "stop_id", "stop_sequence"],
+        [*_TIMES, "pickup_type", "drop_off_type"],
+        lambda chunk: chunk[chunk["trip_id"].isin(ids)],
+    )
+    order = pd.to_numeric(times["stop_sequence"], errors="coerce")
+    if order.isna().any():
+        trip, sequence = times[order.isna()].iloc[0][["trip_id", "stop_sequence"]]
+        raise InputError(
+            f'{archive.path}: stop_times.txt, trip "{trip}": stop_sequence "{sequence}" is not a'
+            " number."
+        )
+    times = times.assign(stop_sequence=order).drop_duplicates()
+    arrival, departure = (_seconds(archive, "stop_times", times[column]) for column in _TIMES)
+    times[_TIMES[0]], times[_TIMES[1]] = arrival.fillna(departure), departure.fillna(arrival)
+    frequencies = frequencies[frequencies["trip_id"].isin(ids)]
+    lengths = frequencies["trip_id"].map(times["trip_id"].value_counts()).astype(float)
+    if (rows := len(times) + (frequencies["departures"] * lengths).sum()) > limits.MOST_ROWS:
+        raise InputError(
+            f"{archive.path}: the day has {rows:,.0f} calls; the limit is {limits.MOST_ROWS:,}."
+        )
+    if len(frequencies):
+        times[_TIMES] = times[_TIMES].apply(_texts)
+        feed = gtfs_kit.Feed("km", trips=trips, stop_times=times, frequencies=frequencies)
+        feed = feed.expand_frequencies()
+        trips, times = feed.trips, feed.stop_times
+        for column in _TIMES:
+            times[column] = _seconds(archive, "stop_times", times[column].fillna(""))
+    return trips, times.sort_values("stop_sequence", kind="stable")
+
+
+def _seconds(archive: Archive, table: str, texts: pd.Series) -> pd.Series:
+    def parse(text: str) -> float:
+        # Some feeds leave out the leading zeros of minutes and seconds too.
+        return parse_clock(":".join(part.zfill(2) for part in text.split(":")))
+
+    try:
+        seconds = {text: parse(text) if text else math.nan for text in texts.unique()}
+    except ValueError as error:
+        raise InputError(f"{archive.path}: {table}.txt, {texts.name}: {error}") from None
+    return texts.map(seconds).astype(float)
+
+
+def _texts(seconds: pd.Series) -> pd.Series:
+    return seconds.map(lambda time: format_clock(time, with_seconds=True))
+
+
+def _calls(
+    times: pd.DataFrame, stops: Mapping[str, Station], mended: Counter[str]
+) -> dict[str, list[Call]]:
+    calls: dict[str, list[Call]] = {}
+    for row in times.itertuples():
+        if row.stop_id not in stops:
+            mended["calls at a stop that is not in stops.txt, left out"] += 1
+            continue
+        boards = not row.pickup_type == row.drop_off_type == "1"
+        call = Call(stops[row.stop_id], row.arrival_time, row.departure_time, boards, row.stop_id)
+        calls.setdefault(row.trip_id, []).append(call)
+    return calls
