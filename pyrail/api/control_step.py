@@ -18,13 +18,13 @@ from pyrail.engine.workers import Workers
 from pyrail.errors import InputError
 from pyrail.files.clock import format_clock, parse_clock
 from pyrail.files.reading import type_tables
-from pyrail.metro.check import check
-from pyrail.metro.controller import Controller
-from pyrail.metro.demand import MARGIN_SECONDS
-from pyrail.metro.instance import Metro
-from pyrail.metro.live import state_at, with_waiting
-from pyrail.metro.schema import WAITING
-from pyrail.metro.tables import timetable_table
+from pyrail.metro.check.verdict import check
+from pyrail.metro.data.demand import MARGIN_SECONDS
+from pyrail.metro.data.instance import Metro
+from pyrail.metro.data.schema import WAITING
+from pyrail.metro.data.tables import timetable_table
+from pyrail.metro.methods.controller import Controller
+from pyrail.metro.methods.live_state import state_at, with_waiting
 
 
 @dataclass(frozen=True)

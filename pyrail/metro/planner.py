@@ -1,13 +1,13 @@
 """The metro planner."""
 
 from pyrail.core.planner import Planner
-from pyrail.metro.check import check
-from pyrail.metro.figures import report
-from pyrail.metro.generate import generate
-from pyrail.metro.methods import METHODS
-from pyrail.metro.schema import SCHEMA
-from pyrail.metro.summary import summary
-from pyrail.metro.validate import build_runnable, validate
+from pyrail.metro.check.verdict import check
+from pyrail.metro.data.generate import generate
+from pyrail.metro.data.schema import SCHEMA
+from pyrail.metro.data.validate import build_runnable, validate
+from pyrail.metro.methods.closed_loop import METHODS
+from pyrail.metro.results.figures import report
+from pyrail.metro.results.summary import summary
 
 PLANNER = Planner(
     kind="metro",

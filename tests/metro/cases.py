@@ -6,9 +6,9 @@ import pandas as pd
 
 import pyrail
 from pyrail.files.clock import parse_clock
-from pyrail.metro.schema import SCHEMA
-from pyrail.metro.simulator import simulate
-from pyrail.metro.tables import timetable_table
+from pyrail.metro.data.schema import SCHEMA
+from pyrail.metro.data.tables import timetable_table
+from pyrail.metro.models.simulator import simulate
 from tests.metro.tiny import TINY
 
 #: Steps are long enough that a busy machine cuts no solve short.

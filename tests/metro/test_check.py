@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyrail
-from pyrail.metro.holds import KnockOn
-from pyrail.metro.rules import breaches
-from pyrail.metro.spreading import spread_all
+from pyrail.metro.check.breaches import breaches
+from pyrail.metro.check.holds import KnockOn
+from pyrail.metro.rules.delays import spread_all
 from tests.metro.cases import SEVEN, draft, forks, moved, regular_timetable, verdict_on
 
 DEMAND = [("A", "B", "07:00", "07:20", 100)]

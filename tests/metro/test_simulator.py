@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyrail
-from pyrail.metro.journeys import journeys_from
-from pyrail.metro.network import default_segment
-from pyrail.metro.simulator import simulate
+from pyrail.metro.data.journeys import journeys_from
+from pyrail.metro.data.network import default_segment
+from pyrail.metro.models.simulator import simulate
 from tests.metro.cases import SEVEN, draft, forks
 
 

@@ -1,0 +1,1 @@
+"""The tables of a metro, their validation, and the instance that they make."""

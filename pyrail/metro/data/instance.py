@@ -1,0 +1,87 @@
+"""A validated metro instance."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pyrail.files.dataset import Dataset
+from pyrail.metro.data.demand import Demand, build_demand
+from pyrail.metro.data.network import Ints, Route, build_routes, route_groups, shared_platforms
+from pyrail.metro.data.regular import lay_regular
+from pyrail.metro.data.schema import MetroSettings
+from pyrail.metro.data.timetable import Plan, joined
+
+
+@dataclass(frozen=True)
+class Delay:
+    line: str
+    station: str
+    time: int
+    seconds: int
+
+
+@dataclass(frozen=True, eq=False)
+class Metro:
+    settings: MetroSettings
+    routes: tuple[Route, ...]
+    #: Of each station.
+    names: Mapping[str, str]
+    demand: Demand
+    delays: tuple[Delay, ...]
+    #: The regular service: its fixed trips before the start, those that a plan replaces, and its
+    #: fixed trips from the end on.
+    before: Plan
+    regular: Plan
+    after: Plan
+
+    @cached_property
+    def groups(self) -> list[tuple[int, ...]]:
+        return route_groups(self.routes)
+
+    @cached_property
+    def shared(self) -> dict[int, list[tuple[int, int]]]:
+        return shared_platforms(self.routes)
+
+    @property
+    def phase_edges(self) -> Ints:
+        """When each phase begins, and when the last one ends."""
+        start, end = self.settings.start, self.settings.end
+        return np.array([*range(start, end, self.settings.phase_seconds), end])
+
+    def bringer(self, route: Route, trips: Ints) -> Ints:
+        """The trip of the way back whose train each of these takes: first in, first out.
+
+        Both are numbered as in a plan, and fixed trips count on from both its ends. A train that
+        starts in the depot has a number below them all.
+        """
+        return trips + len(self.before[route.index]) - route.trains - len(self.before[route.back])
+
+    def service(self, plan: Plan) -> Plan:
+        """A plan with the fixed trips round it."""
+        return tuple(map(joined, self.before, plan, self.after))
+
+
+def build(dataset: Dataset[MetroSettings]) -> Metro:
+    settings, stops = dataset.settings, dataset["stops"]
+    routes = build_routes(dataset)
+    laid = [
+        (trips, *np.searchsorted(trips.leaves, [settings.start, settings.end]))
+        for trips in lay_regular(routes, settings)
+    ]
+    named = stops[stops["name"] != ""]
+    return Metro(
+        settings,
+        routes,
+        {station: station for station in stops["station"]}
+        | dict(zip(named["station"], named["name"], strict=True)),
+        build_demand(dataset["demand"], routes, settings),
+        tuple(
+            Delay(row.line, row.station, int(row.time), int(row.seconds))
+            for row in dataset["delays"].itertuples()
+        ),
+        tuple(trips[:first] for trips, first, _ in laid),
+        tuple(trips[first:last] for trips, first, last in laid),
+        tuple(trips[last:] for trips, _, last in laid),
+    )

@@ -1,0 +1,110 @@
+"""Between plans and the output tables."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from pyrail.errors import Fault, did_you_mean
+from pyrail.metro.data.instance import Metro
+from pyrail.metro.data.network import Floats, Route
+from pyrail.metro.data.timetable import Plan, Trips
+from pyrail.metro.models.simulator import Simulation
+
+#: The id of each route's trips.
+TripIds = list[list[str]]
+
+
+def trip_ids(metro: Metro, plan: Plan) -> TripIds:
+    return [
+        [f"{route.line}-{route.direction}-{trip + 1}" for trip in range(len(trips))]
+        for route, trips in zip(metro.routes, plan, strict=True)
+    ]
+
+
+def planned_loads(metro: Metro, simulation: Simulation, route: int) -> Floats:
+    first = len(metro.before[route])
+    loads = simulation.by_trip(simulation.calls.load, route)
+    return loads[first : first + len(simulation.plan[route])]
+
+
+def timetable_table(
+    metro: Metro, simulation: Simulation, ids: TripIds | None = None
+) -> pd.DataFrame:
+    ids = ids or trip_ids(metro, simulation.plan)
+    parts = [
+        pd.DataFrame(
+            {
+                "trip": np.repeat(ids[route.index], len(route.stations)).astype(str),
+                "line": route.line,
+                "direction": route.direction,
+                "station": np.tile(route.stations, len(trips)),
+                "arrival": trips.arrival.ravel(),
+                "departure": trips.departure.ravel(),
+                "load": planned_loads(metro, simulation, route.index).ravel().round(2),
+            }
+        )
+        for route, trips in zip(metro.routes, simulation.plan, strict=True)
+    ]
+    return pd.concat(parts, ignore_index=True)
+
+
+def frequencies_table(metro: Metro, simulation: Simulation) -> pd.DataFrame:
+    rows = []
+    for route, trips in zip(metro.routes, simulation.plan, strict=True):
+        loads = planned_loads(metro, simulation, route.index)
+        begins = metro.phase_edges[:-1]
+        firsts = [*np.searchsorted(trips.leaves, begins), len(trips)]
+        for phase, (start, (a, b)) in enumerate(zip(begins, pairwise(firsts), strict=True), 1):
+            peak = round(float(loads[a:b].sum(axis=0).max()), 2)
+            rows.append((route.line, route.direction, phase, b - a, start, peak))
+    columns = ["line", "direction", "phase", "trains", "start", "peak_load"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def read_plan(metro: Metro, timetable: pd.DataFrame) -> tuple[Plan, TripIds, list[Fault]]:
+    """The trips that run their whole line, and a fault for each that does not."""
+    routes = {(route.line, route.direction): route for route in metro.routes}
+    found: list[list[tuple[int, str, pd.DataFrame]]] = [[] for _ in routes]
+    faults = []
+    for trip, calls in timetable.sort_values(["arrival", "departure"]).groupby("trip", sort=False):
+        ways = set(zip(calls["line"], calls["direction"], strict=True))
+        route = routes.get(min(ways))
+        if reason := next(_misfits(metro, ways, route, calls), ""):
+            faults.append(Fault(f"timetable, trip {trip}", f"rule 1: {reason}"))
+        elif route:
+            found[route.index].append((calls["departure"].iloc[0], trip, calls))
+    plan, ids = [], []
+    for route, trips in zip(metro.routes, found, strict=True):
+        trips.sort(key=lambda trip: trip[:2])
+        arrival, departure = (
+            np.array([calls[time] for *_, calls in trips], np.int64).reshape(-1, len(route.km))
+            for time in ("arrival", "departure")
+        )
+        plan.append(Trips(arrival, departure))
+        ids.append([trip for _, trip, _ in trips])
+    return tuple(plan), ids, faults
+
+
+def _misfits(
+    metro: Metro, ways: set[tuple[str, str]], route: Route | None, calls: pd.DataFrame
+) -> Iterator[str]:
+    if len(ways) > 1:
+        yield "its rows name more than one line or direction."
+    elif route is None:
+        line = min(ways)[0]
+        yield f'there is no line "{line}".{did_you_mean(line, (r.line for r in metro.routes))}'
+    elif missed := [station for station in route.stations if station not in set(calls["station"])]:
+        yield f"it does not call at {', '.join(missed)}, but a trip calls at all its line's stops."
+    elif tuple(calls["station"]) != route.stations:
+        yield (
+            f"by its times it calls at {', '.join(calls['station'])}, but {route.name} trips call"
+            f" at {', '.join(route.stations)}."
+        )
+    else:
+        arrival, departure = calls["arrival"].to_numpy(), calls["departure"].to_numpy()
+        for stop in np.flatnonzero(departure < arrival):
+            yield f"it leaves {route.stations[stop]} before it arrives there."
+        for stop in np.flatnonzero(arrival[1:] <= departure[:-1]):
+            yield f"it is at {route.stations[stop + 1]} before it has left {route.stations[stop]}."

@@ -1,0 +1,1 @@
+"""The closed loop, its two controllers and the regular service."""

@@ -1,0 +1,196 @@
+"""One control step of Algorithm 1: runs the levels against the clock, and keeps what gains."""
+
+import time
+from collections.abc import Callable, Collection
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+
+from pyrail.core.context import Context
+from pyrail.engine.discovery import PROBE
+from pyrail.engine.problem import Outcome, Problem, Status
+from pyrail.metro.data.schema import STEPS
+from pyrail.metro.methods.incumbent import Incumbent
+from pyrail.metro.methods.levels import Step, Task, higher_tasks, lower_tasks, single_tasks
+from pyrail.metro.methods.trip_shifts import retimed
+from pyrail.metro.models.problems import HIGHER, LOWER, SINGLE
+
+#: The most of a step's time for the higher level; the part of a level's that follows its solves.
+_HIGHER_SHARE, _AFTERWARDS_SHARE = 0.7, 0.1
+#: A solve may take this long at the cost of the next, since two that are cut off gain nothing.
+#: It doubles whenever one is cut off all the same.
+_USEFUL_SECONDS = 2.5
+#: The seconds by which the search between solves moves trips, first roughly and then finely.
+_STRIDES = (10, 2)
+_BY_MERIT = (Status.OPTIMAL, Status.FEASIBLE, Status.INFEASIBLE, Status.UNKNOWN)
+
+
+@dataclass(frozen=True)
+class _Level:
+    name: str
+    tasks: Callable[[Incumbent, Step], list[Task]]
+    #: How near its bound a MIP solver may stop.
+    gap: float
+
+
+_HIGHER = _Level("higher", higher_tasks, 0.002)
+_LOWER = _Level("lower", lower_tasks, 0.005)
+_SINGLE = _Level("single", single_tasks, 0.002)
+
+
+@dataclass(frozen=True)
+class Report:
+    """What one level did in one step: a row of the steps table."""
+
+    step: int
+    time: int
+    level: str
+    seconds: float
+    status: str
+    plan: str
+    cost: float
+    note: str
+
+
+class Controller:
+    def __init__(self, incumbent: Incumbent, context: Context, single_level: bool) -> None:
+        self.incumbent, self.context, self.single_level = incumbent, context, single_level
+        models = (SINGLE,) if single_level else (HIGHER, LOWER)
+        #: A user's own model has the last word, whatever the rules and the simulator say.
+        self.edited = any(context.engine.models.is_edited(model) for model in models)
+        #: Whether every problem so far was answered, and its answer could be carried out.
+        self.obeyed = True
+        self.reports: list[Report] = []
+        self.steps = 0
+        self._frequencies_due = True
+        self._useful_seconds = _USEFUL_SECONDS
+
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(map(asdict, self.reports), columns=[c.name for c in STEPS.columns])
+
+    def warm_up(self) -> None:
+        """Start MiniZinc between steps, since that takes longer than a solve may."""
+        context = self.context
+        if not context.workers.cluster:
+            context.in_threads(
+                lambda _: context.engine.solve(
+                    Problem(PROBE, {}), context.remaining, poll=context.poll
+                ),
+                self.incumbent.metro.groups[: context.workers.count],
+            )
+
+    def step(
+        self,
+        now: int,
+        seconds: float,
+        new_phase: bool,
+        disturbed: Collection[int] = (),
+        cause: str = "",
+    ) -> None:
+        """Plan what happens from `now` on. `disturbed` are the routes that a delay has hit."""
+        metro, deadline = self.incumbent.metro, time.monotonic() + seconds
+        self.steps += 1
+        hit = [group for group in metro.groups if not set(group).isdisjoint(disturbed)]
+        first = max(metro.settings.start, now + metro.settings.dwell_seconds)
+        edges = np.append(first, metro.phase_edges[metro.phase_edges > first])
+        groups = hit if hit and not new_phase else metro.groups
+        step = Step(now, edges, groups, frozenset(disturbed), self.edited)
+        if self.single_level and len(edges) > 1:
+            self._run(_SINGLE, step, deadline, cause)
+            return
+        if (new_phase or hit or self._frequencies_due) and len(edges) > 1:
+            self._run(_HIGHER, step, deadline - (1 - _HIGHER_SHARE) * seconds, cause)
+            self._frequencies_due = self.reports[-1].status == Status.UNKNOWN
+        self._run(_LOWER, step, deadline, cause)
+
+    def skip(self, now: int, new_phase: bool, cause: str) -> None:
+        self.steps += 1
+        self.obeyed = False
+        self._frequencies_due |= new_phase
+        level = _SINGLE if self.single_level else _LOWER
+        self._report(level, now, 0, "skipped", self.incumbent, (cause, "no time for this step"))
+
+    def _run(self, level: _Level, step: Step, deadline: float, cause: str) -> None:
+        began, before = time.monotonic(), self.incumbent
+        if level is _LOWER:
+            routes = [route for group in step.groups for route in group]
+            self.incumbent = self._retime(before, routes, step, deadline)
+        tasks = level.tasks(self.incumbent, step)
+        outcomes = self._solve(tasks, level.gap, deadline)
+        for task, outcome in zip(tasks, outcomes, strict=True):
+            if not (proposal := outcome.answer and task.read(outcome.answer)):
+                self.obeyed = False
+                continue
+            candidate = self.incumbent.changed(proposal)
+            if level is _HIGHER:
+                candidate = self._retime(candidate, list(proposal), step, deadline + 1)
+            if self.edited or candidate.beats(self.incumbent):
+                self.incumbent = candidate
+        status = max((outcome.status for outcome in outcomes), key=_BY_MERIT.index, default=None)
+        note = "no gain" if self.incumbent is before else ""
+        if unanswered := sum(outcome.answer is None for outcome in outcomes):
+            note = "no answer" if status is Status.INFEASIBLE else "no answer in time"
+            note += f" for {unanswered} of {len(tasks)} groups of lines" * (len(tasks) > 1)
+        seconds = time.monotonic() - began
+        self._report(level, step.now, seconds, str(status or "skipped"), before, (cause, note))
+
+    def _report(
+        self,
+        level: _Level,
+        now: int,
+        seconds: float,
+        status: str,
+        before: Incumbent,
+        notes: tuple[str, str],
+    ) -> None:
+        plan, cost = (
+            "kept" if self.incumbent is before else "changed",
+            round(self.incumbent.cost, 2),
+        )
+        note = "; ".join(filter(None, notes))
+        self.reports.append(
+            Report(self.steps, max(0, now), level.name, round(seconds, 3), status, plan, cost, note)
+        )
+
+    def _retime(
+        self, incumbent: Incumbent, routes: list[int], step: Step, deadline: float
+    ) -> Incumbent:
+        metro = incumbent.metro
+        until = step.now + (metro.settings.horizon_phases + 1) * metro.settings.phase_seconds
+        for stride in () if self.edited else _STRIDES:
+            for route in routes:
+                self.context.poll()
+                if time.monotonic() > deadline:
+                    return incumbent
+                trips = retimed(
+                    metro, incumbent.forecast, metro.routes[route], step.now, until, stride
+                )
+                if trips is not None and (moved := incumbent.changed({route: trips})).beats(
+                    incumbent
+                ):
+                    incumbent = moved
+        return incumbent
+
+    def _solve(self, tasks: list[Task], gap: float, deadline: float) -> list[Outcome]:
+        """Side by side. The smallest go first, and pass on the time that they save."""
+        context = self.context
+        deadline -= _AFTERWARDS_SHARE * max(0, deadline - time.monotonic())
+        if context.workers.cluster:
+            seconds = (deadline - time.monotonic()) / context.waves(tasks)
+            return context.solve_all([task.problem for task in tasks], seconds, gap=gap)
+        order = sorted(range(len(tasks)), key=lambda index: tasks[index].size)
+
+        def solve(place: int) -> Outcome:
+            left, sizes = deadline - time.monotonic(), [tasks[i].size for i in order[place:]]
+            share = left * context.workers.count * sizes[0] / sum(sizes)
+            seconds = (
+                left if len(sizes) <= context.workers.count else max(share, self._useful_seconds)
+            )
+            outcome = context.solve(tasks[order[place]].problem, min(left, seconds), gap=gap)
+            if outcome.status is Status.UNKNOWN and seconds < left:
+                self._useful_seconds *= 2
+            return outcome
+
+        outcomes = context.in_threads(solve, range(len(order)))
+        return [outcomes[order.index(index)] for index in range(len(tasks))]

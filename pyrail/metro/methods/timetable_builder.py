@@ -1,0 +1,219 @@
+"""Turns frequencies into a plan that keeps the rules, from which the lower level starts.
+
+Trips are spread evenly and take the best profiles for their loads. Each is then moved whole to
+the nearest time at which it has a train and its platforms.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyrail.metro.data.instance import Metro
+from pyrail.metro.data.network import Floats, Ints, Route
+from pyrail.metro.data.occupancy import Occupancy
+from pyrail.metro.data.timetable import Trips, joined, running
+from pyrail.metro.models.forecast import between
+from pyrail.metro.models.simulator import Simulation
+
+#: A trip whose train is needed runs as if it were fuller, by these shares of its capacity.
+_HASTE = (0.0, 0.03, 0.08, 0.2, 1e6)
+#: The haste that the higher level counts on.
+USUAL_HASTE = _HASTE[2]
+_MOST_DROPPED = 40
+# Fixed trips this long after the end are out of any plan's way.
+_NEAR_SECONDS = 4 * 3600
+
+
+@dataclass
+class _NoRoomError(Exception):
+    route: int
+    time: int
+
+
+def best_runs(metro: Metro, route: Route, loads: Floats) -> Ints:
+    """The cheapest running times for loads by trip and segment."""
+    if metro.settings.adapt == "frequency":
+        return np.broadcast_to(route.regular_runs, loads.shape)
+    energy = 3600 * metro.settings.energy_weight * route.profile_kwh
+    best = np.argmin(loads[..., None] * route.profile_seconds + energy, axis=-1)
+    runs: Ints = route.profile_seconds[np.arange(len(route.segments)), best]
+    return runs
+
+
+def draft_counts(
+    metro: Metro, forecast: Simulation, kept: Mapping[int, Trips], edges: Ints, counts: Ints
+) -> dict[int, Trips] | None:
+    """Each route's kept trips, and then so many in each phase, less any that find no room."""
+    counts = counts.copy()
+    for _ in range(_MOST_DROPPED):
+        wanted = {
+            route: _evenly(metro, route, trips, edges, own)
+            for (route, trips), own in zip(kept.items(), counts, strict=True)
+        }
+        try:
+            return _Draft(metro, forecast, kept, wanted, int(edges[0])).lay()
+        except _NoRoomError as failure:
+            own = counts[list(kept).index(failure.route)]
+            spare = (own - 1) * metro.settings.max_headway_seconds >= np.diff(edges)
+            earlier = edges[:-1] <= max(failure.time, edges[0])
+            phases = [*np.flatnonzero((own > 0) & earlier), *np.flatnonzero(spare & earlier)]
+            if not phases:
+                return None
+            own[phases[-1]] -= 1
+    return None
+
+
+def draft_speeds(
+    metro: Metro, forecast: Simulation, kept: Mapping[int, Trips], earliest: int
+) -> dict[int, Trips] | None:
+    """The same trips as in the plan, with the best profiles for those that are not kept."""
+    wanted = {route: forecast.plan[route].leaves[len(trips) :] for route, trips in kept.items()}
+    try:
+        return _Draft(metro, forecast, kept, wanted, earliest).lay()
+    except _NoRoomError:
+        return None
+
+
+def _evenly(metro: Metro, route: int, kept: Trips, edges: Ints, counts: Ints) -> Ints:
+    """Times of leaving that run on from the last kept trip to the first fixed one."""
+    phase = np.repeat(np.arange(len(counts)), counts)
+    if not len(phase):
+        return phase
+    headway = np.diff(edges)[phase] / counts[phase]
+    even = edges[phase] + headway * (np.arange(len(phase)) - (np.cumsum(counts) - counts)[phase])
+    last = joined(metro.before[route], kept).leaves[-1]
+    lags = np.clip(
+        [last + headway[0] - edges[0], metro.after[route].leaves[0] - edges[-1]],
+        0,
+        headway[[0, -1]] - 1,
+    )
+    lag = np.interp(even, edges[[0, -1]], lags)
+    leaves: Ints = np.minimum(even + lag, edges[phase + 1] - 1).astype(np.int64)
+    return leaves
+
+
+class _Draft:
+    """New trips are numbered from 0 on each route. The trips round them count on from there."""
+
+    def __init__(
+        self,
+        metro: Metro,
+        forecast: Simulation,
+        kept: Mapping[int, Trips],
+        wanted: Mapping[int, Ints],
+        earliest: int,
+    ) -> None:
+        self.metro, self.settings, self.kept, self.wanted = metro, metro.settings, kept, wanted
+        self.earliest = earliest
+        self.earlier = {r: joined(metro.before[r], kept[r]) for r in kept}
+        self.shapes = {r: self._shapes(forecast, metro.routes[r]) for r in kept}
+        self.leaves: dict[int, list[int]] = {r: [] for r in kept}
+
+    def lay(self) -> dict[int, Trips]:
+        occupancy = Occupancy(self.settings.min_headway_seconds)
+        for r in self.kept:
+            after, route = self.metro.after[r], self.metro.routes[r]
+            occupancy.add(route, self.earlier[r])
+            occupancy.add(route, after[: after.begun(self.settings.end + _NEAR_SECONDS)])
+        spacing = {r: self._spacing(r) for r in self.kept}
+        latest = self._latest(spacing)
+        while waiting := [r for r in self.kept if len(self.leaves[r]) < len(self.wanted[r])]:
+            options = [(*self._earliest(r, spacing[r]), r) for r in waiting]
+            aim, low, r = min(options)
+            route, trip = self.metro.routes[r], len(self.leaves[r])
+            shape = self.shapes[r][trip : trip + 1]
+            high = min(latest[r][trip], self._last(r) + self.settings.max_headway_seconds)
+            aim = min(aim, high)
+            times = shape.arrival[0], shape.departure[0]
+            free = [occupancy.free(route, *times, aim, later) for later in (True, False)]
+            if not (free := [time for time in free if low <= time <= high]):
+                raise _NoRoomError(r, int(self.wanted[r][trip]))
+            self.leaves[r].append(min(free, key=lambda time: abs(time - aim)))
+            if route.shared:
+                occupancy.add(route, shape.shifted(np.array(self.leaves[r][-1:])))
+        return {
+            r: joined(self.kept[r], self.shapes[r].shifted(np.array(leaves, dtype=np.int64)))
+            for r, leaves in self.leaves.items()
+        }
+
+    def _shapes(self, forecast: Simulation, route: Route) -> Trips:
+        r, dwell = route.index, self.settings.least_dwell
+        edges = np.append(self.earlier[r].leaves[-1], self.wanted[r])
+        loads = between(forecast, r, forecast.by_trip(forecast.calls.load, r)[:, :-1], edges)
+        haste = np.array(_HASTE)[:, None, None] * route.capacity
+        runs = best_runs(self.metro, route, loads.clip(0, route.capacity) + haste)
+        returns = self.wanted[r] + (runs + dwell).sum(axis=2) + self.settings.turn_seconds
+        takers = self._takers(r)
+        takes = np.append(
+            self.wanted[route.back] - dwell, self.metro.after[route.back].arrival[:, 0]
+        )
+        too_late = (returns > takes[takers.clip(0, len(takes) - 1)]).sum(axis=0)
+        # Only a fixed trip is worth any price. A planned one can wait.
+        most = len(_HASTE) - 1 - (takers < len(self.wanted[route.back]))
+        return running(runs[np.minimum(too_late, most), np.arange(len(takers))], dwell)
+
+    def _bringer(self, r: int, trip: int) -> int:
+        route = self.metro.routes[r]
+        in_plan = self.metro.bringer(route, np.array(trip + len(self.kept[r])))
+        return int(in_plan) - len(self.kept[route.back])
+
+    def _takers(self, r: int) -> Ints:
+        return np.arange(len(self.wanted[r])) - self._bringer(r ^ 1, 0)
+
+    def _spacing(self, r: int) -> list[int]:
+        """The least time after the trip before at which each new trip, and the next, can leave."""
+        trips = joined(self.earlier[r][-1:], self.shapes[r], self.metro.after[r][:1])
+        trips = trips.shifted(-trips.leaves)
+        overlap = (trips.departure[:-1] - trips.arrival[1:]).max(axis=1)
+        return list(overlap + self.settings.min_headway_seconds)
+
+    def _latest(self, spacing: Mapping[int, list[int]]) -> dict[int, list[int]]:
+        """When each trip must have left, for the fixed trips to have their room and trains."""
+        latest = {r: [self.settings.end - 1] * len(self.wanted[r]) for r in self.kept}
+        takers = {r: self._takers(r) for r in self.kept}
+        for r in self.kept:
+            self._check_balance(r)
+        backwards = sorted((-t, r, i) for r in self.kept for i, t in enumerate(self.wanted[r]))
+        # A second pass carries on what trips that are out of order have missed in the first.
+        for _, r, trip in backwards * 2:
+            back, taker, after = latest[r ^ 1], takers[r][trip], self.metro.after
+            behind = latest[r][trip + 1] if trip + 1 < len(latest[r]) else after[r].leaves[0]
+            limit = min(latest[r][trip], behind - spacing[r][trip + 1])
+            lap = self.shapes[r].departure[trip, -1] + self.settings.turn_seconds
+            if 0 <= taker < len(back):
+                limit = min(limit, back[taker] - self.settings.least_dwell - lap)
+            elif 0 <= taker - len(back) < len(after[r ^ 1]):
+                limit = min(limit, after[r ^ 1].arrival[taker - len(back), 0] - lap)
+            latest[r][trip] = int(limit)
+        return latest
+
+    def _check_balance(self, r: int) -> None:
+        """Fixed trips that are left to hand their trains to each other must do so in time."""
+        after, back = self.metro.after[r], self.metro.after[r ^ 1]
+        takers = np.arange(len(after))
+        bringers = takers + self._bringer(r, len(self.wanted[r])) - len(self.wanted[r ^ 1])
+        fixed = (bringers >= 0) & (bringers < len(back))
+        returns = back.departure[bringers[fixed], -1] + self.settings.turn_seconds
+        if (returns > after.arrival[fixed, 0]).any():
+            raise _NoRoomError(r, self.settings.end)
+
+    def _last(self, r: int) -> int:
+        return self.leaves[r][-1] if self.leaves[r] else int(self.earlier[r].leaves[-1])
+
+    def _earliest(self, r: int, spacing: list[int]) -> tuple[int, int]:
+        """When a route's next trip would best leave, and when it can at the earliest."""
+        trip, back = len(self.leaves[r]), r ^ 1
+        to_come = (len(self.wanted[r]) - trip) * self.settings.max_headway_seconds
+        low = max(self.earliest, self._last(r) + spacing[trip])
+        low = max(low, self.metro.after[r].leaves[0] - to_come)
+        bringer = self._bringer(r, trip)
+        if bringer >= len(self.leaves[back]):
+            left = self.settings.end + _NEAR_SECONDS
+        elif bringer >= 0:
+            left = self.leaves[back][bringer] + self.shapes[back].departure[bringer, -1]
+        else:
+            earlier = self.earlier[back]
+            left = earlier.departure[bringer, -1] if -bringer <= len(earlier) else -_NEAR_SECONDS
+        low = max(low, left + self.settings.turn_seconds + self.settings.least_dwell)
+        return int(max(low, self.wanted[r][trip])), int(low)

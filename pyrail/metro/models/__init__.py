@@ -1,0 +1,1 @@
+"""The data of each MiniZinc model, and the simulator whose forecast they start from."""

@@ -1,0 +1,56 @@
+"""What the controller reads from a simulation of the plan as it stands."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pyrail.metro.data.instance import Metro
+from pyrail.metro.data.network import Floats, Ints
+from pyrail.metro.models.simulator import Simulation
+
+
+def call_numbers(forecast: Simulation, route: int) -> Ints:
+    """The number of each of a route's calls, by trip of the service and stop."""
+    shape = forecast.service[route].arrival.shape
+    return np.arange(*forecast.call_from[route : route + 2]).reshape(shape)
+
+
+def between(forecast: Simulation, route: int, by_trip: Floats, edges: Ints) -> Floats:
+    """Shares out what a route's trips carry among the spans between other times of leaving."""
+    leaves = np.maximum.accumulate(forecast.service[route].leaves)
+    total = np.maximum.accumulate(np.cumsum(by_trip, axis=0))
+    return np.diff([np.interp(edges, leaves, column) for column in total.T]).T
+
+
+def queues_of(metro: Metro, routes: tuple[int, ...]) -> Iterator[int]:
+    for queue, served in enumerate(metro.demand.queues):
+        if any(route in routes for route, _ in served):
+            yield queue
+
+
+def entered(metro: Metro, queue: int, times: Ints) -> Floats:
+    """How many have joined a queue from the street by each time."""
+    streams = metro.demand.streams
+    return np.interp(times, streams.times, streams.entered_queue[:, queue])
+
+
+def batches_of(forecast: Simulation, queue: int) -> tuple[Ints, Ints, Floats]:
+    """Those who change into a queue: the call that brings them, when they join, and how many."""
+    batches = forecast.batches
+    first, last = batches.first[queue], batches.last[queue] + 1
+    own = slice(first + 1, last)
+    return batches.call[own], batches.time[own], np.diff(batches.total[first:last])
+
+
+def joined_queue(metro: Metro, forecast: Simulation, queue: int, times: Ints) -> Floats:
+    """How many have joined a queue by each time, from the street and from other trains."""
+    batch = np.searchsorted(batches_of(forecast, queue)[1], times, "right")
+    changed: Floats = forecast.batches.total[forecast.batches.first[queue] + batch]
+    return entered(metro, queue, times) + changed
+
+
+def serving(metro: Metro, forecast: Simulation, queue: int) -> Ints:
+    """The calls that take from a queue, in order of departure."""
+    served = metro.demand.queues[queue]
+    calls = np.concatenate([call_numbers(forecast, route)[:, stop] for route, stop in served])
+    return calls[np.argsort(forecast.calls.departure[calls], kind="stable")]

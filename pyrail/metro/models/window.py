@@ -1,0 +1,106 @@
+"""The calls that one lower-level problem may move, and those that it must keep clear of."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from pyrail.engine.problem import Answer
+from pyrail.metro.data.instance import Metro
+from pyrail.metro.data.network import Ints
+from pyrail.metro.data.timetable import Trips
+from pyrail.metro.models.forecast import call_numbers
+from pyrail.metro.models.simulator import Simulation
+
+# Smaller problems can afford more freedom.
+_FEW_CALLS, _VERY_FEW_CALLS = 160, 60
+_NARROW_SECONDS, _WIDE_SECONDS, _WIDEST_SECONDS = 70, 300, 900
+_POOLED_STOPS = 4
+
+
+class Window:
+    """Calls go by their numbers in the forecast, and `numbered` gives those in the model."""
+
+    def __init__(
+        self,
+        metro: Metro,
+        forecast: Simulation,
+        group: tuple[int, ...],
+        now: int,
+        until: int,
+        *,
+        disturbed: bool = False,
+        unbounded: bool = False,
+    ) -> None:
+        """It holds the trips that leave before `until`.
+
+        Trips under way are in it if that costs little, or if a delay gives reason to change them.
+        """
+        self.metro, self.forecast, self.group = metro, forecast, group
+        self.now, self.until = now, until
+        self.calls = {route: call_numbers(forecast, route) for route in group}
+        #: The rows of each route's service.
+        self.rows = self._rows(under_way=True)
+        small = len(self._own()) <= _FEW_CALLS
+        if not (small or disturbed):
+            self.rows = self._rows(under_way=False)
+        self.own = self._own()
+        self.movable = np.zeros(len(forecast.calls.place), dtype=bool)
+        self.movable[self.own] = True
+        # A swap at a shared platform takes a wide move.
+        swaps = small and any(metro.routes[route].shared for route in group)
+        self.leeway = _WIDE_SECONDS if swaps or disturbed else _NARROW_SECONDS
+        if unbounded:
+            self.leeway = _WIDEST_SECONDS
+        #: How many profiles on each side of the planned one are on offer; None for all.
+        self.reach = None if len(self.own) <= _VERY_FEW_CALLS or unbounded else 1
+        #: How many stops share one measure of uneven headways.
+        self.pooled = 1 if small else _POOLED_STOPS
+        self._numbers = {int(call): number for number, call in enumerate(self.own, 1)}
+
+    def numbered(self, calls: Iterable[int]) -> list[int]:
+        """A call that is not the window's own joins the model as one that cannot move."""
+        return [self._numbers.setdefault(int(call), len(self._numbers) + 1) for call in calls]
+
+    def columns(
+        self, names: tuple[str, str], pairs: Iterable[tuple[int, int]]
+    ) -> dict[str, list[int]]:
+        listed = list(pairs)
+        return {name: self.numbered(pair[i] for pair in listed) for i, name in enumerate(names)}
+
+    @property
+    def mentioned(self) -> Ints:
+        return np.array(list(self._numbers))
+
+    def ahead(self, route: int, row: int) -> Ints:
+        """The calls that a trip has yet to leave."""
+        calls: Ints = self.calls[route][row]
+        return calls[self.forecast.calls.departure[calls] >= self.now]
+
+    def moved(self, answer: Answer) -> dict[int, Trips]:
+        """Each route's planned trips, with the shifts of an answer."""
+        times = self.forecast.calls.arrival.copy(), self.forecast.calls.departure.copy()
+        for time, name in zip(times, ("arrival_shift", "departure_shift"), strict=True):
+            # Rounding all alike keeps every whole difference. Solvers favour halves, so not there.
+            time[self.own] += np.floor(np.array(answer[name]) + 0.47).astype(int)
+        moved = {}
+        for route, calls in self.calls.items():
+            planned = calls[len(self.metro.before[route]) :][: len(self.forecast.plan[route])]
+            moved[route] = Trips(times[0][planned], times[1][planned])
+        return moved
+
+    def _rows(self, under_way: bool) -> dict[int, range]:
+        rows = {}
+        for route in self.group:
+            trips, before = self.forecast.plan[route], len(self.metro.before[route])
+            first = trips.begun(self.now)
+            last = max(first, int((trips.leaves < self.until).sum()))
+            if self.until >= self.metro.settings.end:
+                last = len(trips)
+            if under_way:
+                first = int(np.flatnonzero(trips.departure[:, -1] < self.now).max(initial=-1)) + 1
+            rows[route] = range(before + first, before + last)
+        return rows
+
+    def _own(self) -> Ints:
+        ahead = [self.ahead(route, row) for route, rows in self.rows.items() for row in rows]
+        return np.concatenate([np.zeros(0, dtype=np.int64), *ahead])

@@ -1,0 +1,1 @@
+"""A metro result in words and figures."""

@@ -1,0 +1,1 @@
+"""The rules as the methods and the models know them."""
