@@ -9,7 +9,6 @@ from pathlib import Path
 from pyrail.api.load import load
 from pyrail.api.registry import SCHEMAS
 from pyrail.errors import InputError, did_you_mean
-from pyrail.files.clock import parse_clock
 from pyrail.files.dates import parse_moment
 from pyrail.files.reading import read_table_file
 from pyrail.files.writing import check_unused, write_instance
@@ -55,15 +54,16 @@ def import_gtfs(
     if find_spec("gtfs_kit") is None:
         raise InputError("Importing a feed needs gtfs-kit. Install it: pip install gtfs-kit")
     # These bring in gtfs-kit, which is optional and slow to load.
-    from pyrail.gtfs.day import read_day
+    from pyrail.gtfs.calendar import parse_span
     from pyrail.gtfs.disruption import disruption_instance
     from pyrail.gtfs.metro import metro_instance
+    from pyrail.gtfs.service_day import read_day
     from pyrail.gtfs.traffic import traffic_instance
 
     place = None if path is None else Path(path).expanduser()
     if place is not None:
         check_unused(place)
-    start, end = _span(*(span or _SPAN))
+    start, end = parse_span("--span", *(span or _SPAN))
     day = read_day(Path(feed).expanduser(), _date(date), [modes] if modes else _MODES[kind])
     if kind == "traffic":
         imported = traffic_instance(day)
@@ -92,13 +92,3 @@ def _date(given: dt.date | str | None) -> dt.date | None:
         return parse_moment(given, set).date() if given else None
     except ValueError as error:
         raise InputError(f"--date: {error}") from None
-
-
-def _span(start: str, end: str) -> tuple[int, int]:
-    try:
-        first, last = parse_clock(start), parse_clock(end)
-    except ValueError as error:
-        raise InputError(f"--span: {error}") from None
-    if last <= first:
-        raise InputError(f"--span: it ends at {end}, not after {start}.")
-    return first, last

@@ -50,13 +50,9 @@ def import_gtfs(
     )
     rows = {name: len(table) for name, table in imported.draft.tables.items()}
     if as_json:
-        account = {
-            "trips": imported.trips,
-            "left_out": imported.left_out,
-            "mended": imported.mended,
-        }
-        head = {"kind": kind, "date": str(imported.date), "rows": rows}
-        return print_json({**head, **account, "assumptions": imported.assumptions})
+        fields = ("trips", "left_out", "mended", "assumptions")
+        account = {field: getattr(imported, field) for field in fields}
+        return print_json({"kind": kind, "date": str(imported.date), "rows": rows, **account})
     total = imported.trips + sum(imported.left_out.values())
     typical = (
         "" if date else ", a typical weekday" if imported.date.weekday() < 5 else ", a typical day"

@@ -1,4 +1,4 @@
 """From a public timetable in GTFS to the draft of an instance.
 
-archive → calendar, stations, trips → day → network → traffic, disruption or metro.
+archive → calendar, stations, trips → service_day → network → traffic, disruption or metro.
 """

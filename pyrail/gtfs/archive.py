@@ -19,7 +19,7 @@ import pandas as pd
 from pyrail.errors import InputError
 from pyrail.files import limits
 
-_CHUNK_ROWS = 250_000
+_CHUNK_ROWS = 250_000  # Some 100 MB as text.
 # Timetables pack to about a tenth. A large file that packs far better is no timetable.
 _BEST_PACKING, _LARGE_BYTES = 200, 50_000_000
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, pd.errors.ParserError)
@@ -76,10 +76,10 @@ class Archive:
                 encoding="utf-16" if wide else code,
                 skipinitialspace=True,
                 index_col=False,
-                usecols=lambda header: _tidy(header) in columns,
+                usecols=lambda header: _header(header) in columns,
                 chunksize=_CHUNK_ROWS,
             ):
-                chunk = chunk.rename(columns=_tidy)
+                chunk = chunk.rename(columns=_header)
                 if missing := [column for column in needed if column not in chunk]:
                     raise InputError(
                         f"{self.path}: {name}.txt lacks {' and '.join(missing)}, which GTFS needs."
@@ -91,7 +91,7 @@ class Archive:
         return chunks
 
 
-def _tidy(header: str) -> str:
+def _header(header: str) -> str:
     return header.strip('\ufeffï»¿" \t').lower()
 
 
@@ -101,7 +101,7 @@ def open_archive(path: Path) -> Iterator[Archive]:
         files = [file for depth in ("*", "*/*", "*/*/*") for file in path.glob(depth)]
         files = [file for file in files if file.is_file() and file.suffix.lower() == ".txt"]
         _check_size(path, sum(file.stat().st_size for file in files))
-        yield _feed_among(path, {file.as_posix(): partial(_open, file) for file in files})
+        yield _feed_among(path, {file.as_posix(): partial(open, file, "rb") for file in files})
         return
     try:
         archive = zipfile.ZipFile(path)
@@ -115,10 +115,6 @@ def open_archive(path: Path) -> Iterator[Archive]:
         _check_members(path, archive.infolist())
         names = archive.namelist()
         yield _feed_among(path, {n.replace("\\", "/"): partial(archive.open, n) for n in names})
-
-
-def _open(file: Path) -> IO[bytes]:
-    return file.open("rb")
 
 
 def _check_members(path: Path, members: list[zipfile.ZipInfo]) -> None:

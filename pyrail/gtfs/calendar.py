@@ -8,6 +8,7 @@ import gtfs_kit
 import pandas as pd
 
 from pyrail.errors import InputError
+from pyrail.files.clock import parse_clock
 from pyrail.gtfs.archive import Archive
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -60,6 +61,18 @@ class Calendar:
                 full = sorted(count for count in found.values() if count > busiest / 2)
                 return next(date for date, count in found.items() if count == full[len(full) // 2])
         raise InputError("No train runs on any date in calendar.txt or calendar_dates.txt.")
+
+
+def parse_span(option: str, start: str, end: str) -> tuple[int, int]:
+    try:
+        first, last = parse_clock(start), parse_clock(end)
+    except ValueError as error:
+        raise InputError(f"{option}: {error}") from None
+    if last <= first:
+        raise InputError(
+            f"{option}: it ends at {end}, not after {start}. Write times past midnight as 25:10."
+        )
+    return first, last
 
 
 def _dates(texts: Iterable[str], offsets: range) -> list[dt.date]:

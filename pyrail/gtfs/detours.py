@@ -6,11 +6,11 @@ from itertools import pairwise
 import networkx as nx
 
 from pyrail.gtfs.network import Pair, pair
-from pyrail.gtfs.tracks import stretches
+from pyrail.gtfs.tracks import line_sections
 
 Route = tuple[str, ...]
 
-MOST_DETOURS = 2
+MOST_DETOURS = 2  # Each adds to every day's flow problem.
 # A train would rather be cancelled than take this many times as long as today.
 _LONGEST = 1.6
 
@@ -20,7 +20,7 @@ class Detours:
         """`minutes` are one type of train's, on the links that it may use."""
         self._graph = nx.Graph()
         self._graph.add_weighted_edges_from((*link, time) for link, time in minutes.items())
-        self._stretch = {link: links[0] for links in stretches(graph) for link in links}
+        self._stretch = {link: links[0] for links in line_sections(graph) for link in links}
         self._bridges = {pair(*link) for link in nx.bridges(self._graph)}
         self._bypasses: dict[Pair, list[str]] = {}
 

@@ -8,21 +8,21 @@ from itertools import accumulate
 import pandas as pd
 
 from pyrail.errors import InputError
-from pyrail.files.clock import parse_clock
-from pyrail.files.schema import Draft
-from pyrail.gtfs.day import Day
+from pyrail.gtfs.calendar import parse_span
 from pyrail.gtfs.imported import Imported
 from pyrail.gtfs.network import Network, infer_network
+from pyrail.gtfs.service_day import ServiceDay
 from pyrail.gtfs.stations import find_station
 from pyrail.gtfs.tracks import TRACK_RULE, count_tracks
 
 #: From, to, start and end: stations by name or id, times as HH:MM.
 Blockade = tuple[str, str, str, str]
 
+# The planner's defaults. A spare platform gives a train that turns short somewhere to stand.
 _TURN_MINUTES, _GAP_MINUTES, _SPARE_PLATFORMS = 5, 3, 1
 
 
-def disruption_instance(day: Day, blockades: Sequence[Blockade]) -> Imported:
+def disruption_instance(day: ServiceDay, blockades: Sequence[Blockade]) -> Imported:
     closed = [_blockade(day, *blockade) for blockade in blockades]
     network = infer_network(day)
     ends = {trip.calls[at].station.id for trip in network.trips for at in (0, -1)}
@@ -60,11 +60,12 @@ def disruption_instance(day: Day, blockades: Sequence[Blockade]) -> Imported:
     }
     settings = {
         "kind": "disruption",
-        "name": f"{day.title}, {day.date}",
         "turn_minutes": _TURN_MINUTES,
         "platform_gap_minutes": _GAP_MINUTES,
     }
-    assumptions = (
+    return day.imported(
+        settings,
+        tables,
         "tracks.csv, km: as the crow flies. Tracks follow from the calls: an express runs over"
         " those of the stopping trains.",
         f"tracks.csv, tracks: {TRACK_RULE}.",
@@ -76,23 +77,18 @@ def disruption_instance(day: Day, blockades: Sequence[Blockade]) -> Imported:
         "instance.toml: headways, the horizon and costs are pyrail's defaults.",
         *([] if closed else ["blockades.csv: it is empty. Add a row, or give --blockade."]),
     )
-    draft = Draft(settings, tables)
-    return Imported(draft, day.date, len(day.trips), day.left_out, day.mended, assumptions)
 
 
-def _blockade(day: Day, one: str, other: str, start: str, end: str) -> tuple[str, str, int, int]:
+def _blockade(
+    day: ServiceDay, one: str, other: str, start: str, end: str
+) -> tuple[str, str, int, int]:
     try:
-        first, last = parse_clock(start), parse_clock(end)
         ends = find_station(one, day.stops), find_station(other, day.stops)
-    except (ValueError, InputError) as error:
+    except InputError as error:
         raise InputError(f"--blockade: {error}") from None
-    if last <= first:
-        raise InputError(
-            f"--blockade: it ends at {end}, not after {start}. Write times past midnight as 25:10."
-        )
     if ends[0].id == ends[1].id:
         raise InputError(f"--blockade: both ends are {ends[0].name}. Give two stations.")
-    return ends[0].id, ends[1].id, first, last
+    return ends[0].id, ends[1].id, *parse_span("--blockade", start, end)
 
 
 def _minute(seconds: float) -> int:

@@ -1,8 +1,8 @@
 """A day of a feed as a metro instance."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import accumulate, pairwise
 from statistics import median
 
@@ -11,11 +11,10 @@ import pandas as pd
 
 from pyrail.errors import InputError
 from pyrail.files.clock import format_clock
-from pyrail.files.schema import Draft
-from pyrail.gtfs.day import Day
 from pyrail.gtfs.imported import Imported
 from pyrail.gtfs.metro_demand import FULLEST, counted_demand, made_up_demand
 from pyrail.gtfs.metro_lines import Line, find_lines, open_path, shared_platforms
+from pyrail.gtfs.service_day import ServiceDay
 from pyrail.gtfs.stations import Station
 
 _CAPACITY = {"metro": 1000, "rail": 700, "tram": 200}
@@ -26,7 +25,7 @@ _SHORTEST_KM, _USUAL_KM = 0.05, 1.0
 
 
 def metro_instance(
-    day: Day, start: int, end: int, counts: pd.DataFrame | None = None, label: str = ""
+    day: ServiceDay, start: int, end: int, counts: pd.DataFrame | None = None, label: str = ""
 ) -> Imported:
     """Plans `start` to `end`. `counts` is a demand table that was read from `label`."""
     span = f"{format_clock(start)} to {format_clock(end)}"
@@ -104,10 +103,8 @@ def metro_instance(
     left_out = {**day.left_out, f"on no line that runs from {span}": len(day.trips) - len(kept)}
     rings = sum(open_path(trip) != trip.path for trip in kept)
     mended = {**day.mended, "trips that come to a station again, cut before it": rings}
-    draft = Draft(settings, tables)
-    return Imported(
-        draft, day.date, len(kept), dict(+Counter(left_out)), dict(+Counter(mended)), assumptions
-    )
+    day = replace(day, trips=tuple(kept), left_out=left_out, mended=mended)
+    return day.imported(settings, tables, *assumptions)
 
 
 def _lengths(line: Line, stations: Mapping[str, Station]) -> list[float]:

@@ -12,9 +12,9 @@ from statistics import median
 
 import networkx as nx
 
-from pyrail.gtfs.day import Day
+from pyrail.gtfs.service_day import ServiceDay
 from pyrail.gtfs.stations import Station
-from pyrail.gtfs.trips import Call, Trip, spread
+from pyrail.gtfs.trips import Call, Trip, interpolate
 
 Pair = tuple[str, str]
 Detours = tuple[tuple[float, float], ...]
@@ -27,7 +27,7 @@ _SEEN_DETOURS: Detours = ((1.2, 0.0), (1.5, 0.5), (2.5, 0.75))
 _TIMED_DETOURS: Detours = ((math.inf, 0.5),)
 # What braking, standing and starting cost a stopping train, at most half its running time.
 _STOP_SECONDS = 120
-_SHORTEST_KM, _USUAL_KMH = 0.01, 60
+_SHORTEST_KM, _USUAL_KMH = 0.01, 60  # For stations at one spot, and for feeds with no coordinates.
 # Two links that leave a station within about 15° of each other, and meet again, are one line.
 _ALONGSIDE = math.cos(math.radians(15))
 
@@ -45,7 +45,7 @@ def pair(one: str, other: str) -> Pair:
     return (one, other) if one < other else (other, one)
 
 
-def infer_network(day: Day) -> Network:
+def infer_network(day: ServiceDay) -> Network:
     stations, graph, trips = day.stations, nx.Graph(), dict[str, Trip]()
     # A metro may run beside a railway, but not on it.
     for mode in dict.fromkeys(trip.mode for trip in day.trips):
@@ -159,7 +159,9 @@ def _with_passes(
         way = way if way[0] == here.station.id else way[::-1]
         if len(way) > 2:
             lengths = [links[a][b]["km"] for a, b in pairwise(way)]
-            passes = zip(way[1:-1], spread(here.departure, there.arrival, lengths), strict=True)
+            passes = zip(
+                way[1:-1], interpolate(here.departure, there.arrival, lengths), strict=True
+            )
             calls += [Call(stations[name], time, time, stops=False) for name, time in passes]
         calls.append(there)
     return replace(trip, calls=tuple(calls))

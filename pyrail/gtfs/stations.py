@@ -1,9 +1,10 @@
-"""Folds a feed's platforms into stations, and finds a station by what the user calls it."""
+"""Groups a feed's platforms into stations, and finds a station by what the user calls it."""
 
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -43,7 +44,7 @@ def printable(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
-def fold_stops(stops: pd.DataFrame, used: set[str]) -> dict[str, Station]:
+def group_stops(stops: pd.DataFrame, used: set[str]) -> dict[str, Station]:
     """The station of each stop that is used: its parent, or else one of its name nearby."""
     stops = stops.drop_duplicates("stop_id")
     parents = dict(zip(stops["stop_id"], stops["parent_station"], strict=True))
@@ -115,3 +116,13 @@ def find_station(asked: str, stops: Mapping[str, Station]) -> Station:
 def _bare(name: str) -> str:
     letters = unicodedata.normalize("NFKD", name)
     return fold("".join(letter for letter in letters if not unicodedata.combining(letter)))
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    """Numbers each name that comes again: `Red`, `Red #2`."""
+    seen: Counter[str] = Counter()
+    unique = []
+    for name in names:
+        seen[name] += 1
+        unique.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+    return unique

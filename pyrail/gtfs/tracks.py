@@ -12,7 +12,7 @@ TRACK_RULE = (
     "one track on a stretch between junctions where no two trains meet between stations, four on"
     " a link where they overtake five times a day or more, else two"
 )
-_OVERTAKINGS = 5
+_OVERTAKINGS = 5  # Fewer may come of passing times, which are interpolated.
 # Timetables are rounded to the minute.
 _ROUNDING = 60
 
@@ -23,7 +23,7 @@ def count_tracks(network: Network) -> dict[Pair, int]:
         for here, there in pairwise(trip.calls):
             runs[here.station.id, there.station.id].append((here.departure, there.arrival))
     tracks = {}
-    for stretch in stretches(network.graph):
+    for stretch in line_sections(network.graph):
         ways = [[np.reshape(runs[way], (-1, 2)) for way in ((a, b), (b, a))] for a, b in stretch]
         least = 2 if any(_meet(out, back) for out, back in ways) else 1
         for link, (out, back) in zip(stretch, ways, strict=True):
@@ -31,7 +31,7 @@ def count_tracks(network: Network) -> dict[Pair, int]:
     return tracks
 
 
-def stretches(graph: nx.Graph) -> list[list[Pair]]:
+def line_sections(graph: nx.Graph) -> list[list[Pair]]:
     """The links, grouped into the lines between junctions and ends."""
     joined = nx.utils.UnionFind(pair(*link) for link in graph.edges)
     for station in graph:

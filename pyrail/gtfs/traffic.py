@@ -2,29 +2,30 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
 
 import numpy as np
 import pandas as pd
 
-from pyrail.files.schema import Draft
-from pyrail.gtfs.day import Day
 from pyrail.gtfs.detours import MOST_DETOURS, Detours, Route
 from pyrail.gtfs.imported import Imported
 from pyrail.gtfs.network import Network, Pair, infer_network, pair
+from pyrail.gtfs.service_day import ServiceDay
+from pyrail.gtfs.stations import unique_names
 from pyrail.gtfs.tracks import TRACK_RULE, count_tracks
 from pyrail.gtfs.trips import Trip
 
 _HOUR, _HOURS = 3600, 24
+# Capacity leaves a quarter to spare, and a quiet line has room for a detour.
 _SPARE, _LEAST_SINGLE, _LEAST_DOUBLE = 1.25, 3, 4
 # Per train; per train and hour of its run; per train and hour of delay.
 _CANCEL, _CANCEL_PER_HOUR, _DELAY = 20, 20, 10
 # Periods grow until all routes' links, times the periods of a day, are no more than this.
 _PERIOD_HOURS, _MOST_LINK_PERIODS = (1, 2, 3), 100_000
-_SHORTEST_MINUTES = 0.1
+_SHORTEST_MINUTES = 0.1  # A running time must be above zero.
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class _Relation:
 Minutes = Mapping[tuple[Pair, str], float]
 
 
-def traffic_instance(day: Day) -> Imported:
+def traffic_instance(day: ServiceDay) -> Imported:
     network = infer_network(day)
     minutes = _running_times(network)
     relations, divided = _relations(network, minutes)
@@ -48,9 +49,11 @@ def traffic_instance(day: Day) -> Imported:
     name = {key: station.name.replace(">", "") for key, station in network.stations.items()}
     tracks = count_tracks(network)
     links = sorted(tracks, key=lambda link: (name[link[0]], name[link[1]], link))
-    link_ids = dict(zip(links, _unique(f"{name[a]} - {name[b]}" for a, b in links), strict=True))
+    link_ids = dict(
+        zip(links, unique_names(f"{name[a]} - {name[b]}" for a, b in links), strict=True)
+    )
     relations.sort(key=lambda r: (name[r.routes[0][0]], name[r.routes[0][-1]], r.train_type))
-    ids = _unique(
+    ids = unique_names(
         f"{name[r.routes[0][0]]} to {name[r.routes[0][-1]]}, {r.train_type}" for r in relations
     )
     named = list(zip(ids, relations, strict=True))
@@ -92,12 +95,10 @@ def traffic_instance(day: Day) -> Imported:
             {"relation": key, "route": route} for key, r in named for route in r.routes
         ),
     }
-    settings = {
-        "kind": "traffic",
-        "name": f"{day.title}, {day.date}",
-        "traffic_period_hours": period,
-    }
-    assumptions = (
+    mended = {**day.mended, "trips that end where they start, counted as two": divided}
+    return replace(day, mended=mended).imported(
+        {"kind": "traffic", "traffic_period_hours": period},
+        tables,
         "links.csv, km: as the crow flies. Links follow from the calls: an express runs over"
         " those of the stopping trains.",
         f"links.csv, track: {TRACK_RULE}.",
@@ -113,9 +114,6 @@ def traffic_instance(day: Day) -> Imported:
         'instance.toml, kind: to plan works, set it to "renewal", set start and periods, and add'
         " projects.csv, tasks.csv and blockings.csv.",
     )
-    mended = +Counter({**day.mended, "trips that end where they start, counted as two": divided})
-    draft = Draft(settings, tables)
-    return Imported(draft, day.date, len(day.trips), day.left_out, dict(mended), assumptions)
 
 
 def _running_times(network: Network) -> Minutes:
@@ -142,7 +140,7 @@ def _relations(network: Network, minutes: Minutes) -> tuple[list[_Relation], int
     departures: dict[tuple[str, Route], Counter[int]] = defaultdict(Counter)
     divided = 0
     for trip in network.trips:
-        parts = _parts(trip)
+        parts = _split_round_trip(trip)
         divided += len(parts) > 1
         for first, last in parts:
             hour = int(trip.calls[first].departure // _HOUR) % _HOURS
@@ -158,7 +156,7 @@ def _relations(network: Network, minutes: Minutes) -> tuple[list[_Relation], int
     return relations, divided
 
 
-def _parts(trip: Trip) -> list[tuple[int, int]]:
+def _split_round_trip(trip: Trip) -> list[tuple[int, int]]:
     """The first and last call of each part. A round trip is divided, to have somewhere to go."""
     path = trip.path
     if path[0] != path[-1]:
@@ -197,7 +195,7 @@ def _capacities(
                 entered = elapsed
                 elapsed += minutes[pair(*way), relation.train_type] / 60 / hours
                 track = pair(*way) if pair(*way) in single else way
-                passing = (_later(twice, entered) + _later(twice, elapsed)) / 2
+                passing = (_shifted(twice, entered) + _shifted(twice, elapsed)) / 2
                 use[track] = use.get(track, 0) + passing
         for track, trains in use.items():
             peaks[pair(*track)] = max(peaks[pair(*track)], trains.max())
@@ -207,18 +205,9 @@ def _capacities(
     }
 
 
-def _later(twice: np.ndarray, periods: float) -> np.ndarray:
+def _shifted(twice: np.ndarray, periods: float) -> np.ndarray:
     """A day's departures (given twice over) as they pass a point so many periods on."""
     count = len(twice) // 2
     whole, share = int(periods) % count, periods % 1
     first, second = (twice[count - late : 2 * count - late] for late in (whole, whole + 1))
     return np.asarray((1 - share) * first + share * second)
-
-
-def _unique(names: Iterable[str]) -> list[str]:
-    seen: Counter[str] = Counter()
-    unique = []
-    for name in names:
-        seen[name] += 1
-        unique.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
-    return unique

@@ -59,7 +59,7 @@ def train_type_of(mode: str, *names: str) -> str:
     return next((letters[0] for letters in found if letters), mode)
 
 
-def mend(calls: Sequence[Call], mended: Counter[str]) -> tuple[Call, ...]:
+def repair_calls(calls: Sequence[Call], mended: Counter[str]) -> tuple[Call, ...]:
     """Calls whose times are all known and never run backwards, at one station each."""
     timed = [at for at, call in enumerate(calls) if not math.isnan(call.arrival)]
     if len(timed) < 2:
@@ -67,7 +67,8 @@ def mend(calls: Sequence[Call], mended: Counter[str]) -> tuple[Call, ...]:
     mended["calls with no time at an end of their trip, left out"] += (
         len(calls) - 1 - timed[-1] + timed[0]
     )
-    times = iter(_forwards([t for at in timed for t in _times(calls[at])], mended))
+    given = [time for at in timed for time in (calls[at].arrival, calls[at].departure)]
+    times = iter(_monotone(given, mended))
     known = {at: replace(calls[at], arrival=next(times), departure=next(times)) for at in timed}
     filled = [known[timed[0]]]
     for before, after in pairwise(timed):
@@ -75,7 +76,7 @@ def mend(calls: Sequence[Call], mended: Counter[str]) -> tuple[Call, ...]:
             between = calls[before + 1 : after]
             stations = [call.station for call in calls[before : after + 1]]
             lengths = [a.km_to(b) for a, b in pairwise(stations)]
-            moments = spread(known[before].departure, known[after].arrival, lengths)
+            moments = interpolate(known[before].departure, known[after].arrival, lengths)
             pairs = zip(between, moments, strict=True)
             filled += [replace(call, arrival=time, departure=time) for call, time in pairs]
             mended["calls with no time, timed by distance"] += len(between)
@@ -83,11 +84,7 @@ def mend(calls: Sequence[Call], mended: Counter[str]) -> tuple[Call, ...]:
     return _merged(filled)
 
 
-def _times(call: Call) -> tuple[float, float]:
-    return call.arrival, call.departure
-
-
-def _forwards(times: list[float], mended: Counter[str]) -> list[float]:
+def _monotone(times: list[float], mended: Counter[str]) -> list[float]:
     forwards = times[:1]
     for time in times[1:]:
         # Some feeds start again from 00:00 at midnight.
@@ -98,7 +95,7 @@ def _forwards(times: list[float], mended: Counter[str]) -> list[float]:
     return forwards
 
 
-def spread(first: float, last: float, lengths: Sequence[float]) -> list[float]:
+def interpolate(first: float, last: float, lengths: Sequence[float]) -> list[float]:
     """The times at the joints of these lengths, at an even speed; evenly if one is not known."""
     if not sum(lengths) > 0:
         lengths = [1.0] * len(lengths)

@@ -13,16 +13,18 @@ import pandas as pd
 from pyrail.errors import InputError
 from pyrail.files import limits
 from pyrail.files.clock import format_clock, parse_clock
+from pyrail.files.schema import Draft
 from pyrail.gtfs.archive import Archive, open_archive
 from pyrail.gtfs.calendar import Calendar
-from pyrail.gtfs.stations import Station, fold_stops, printable
-from pyrail.gtfs.trips import Call, Trip, mend, mode_of, train_type_of
+from pyrail.gtfs.imported import Imported
+from pyrail.gtfs.stations import Station, group_stops, printable
+from pyrail.gtfs.trips import Call, Trip, mode_of, repair_calls, train_type_of
 
 _TIMES = ["arrival_time", "departure_time"]
 
 
 @dataclass(frozen=True)
-class Day:
+class ServiceDay:
     title: str
     date: dt.date
     #: The station of each stop at which a train calls.
@@ -37,8 +39,15 @@ class Day:
     def stations(self) -> dict[str, Station]:
         return {station.id: station for station in self.stops.values()}
 
+    def imported(
+        self, settings: Mapping[str, object], tables: Mapping[str, pd.DataFrame], *assumptions: str
+    ) -> Imported:
+        draft = Draft({"name": f"{self.title}, {self.date}", **settings}, tables)
+        counts = dict(+Counter(self.left_out)), dict(+Counter(self.mended))
+        return Imported(draft, self.date, len(self.trips), *counts, assumptions)
 
-def read_day(path: Path, date: dt.date | None, modes: Sequence[Sequence[str]]) -> Day:
+
+def read_day(path: Path, date: dt.date | None, modes: Sequence[Sequence[str]]) -> ServiceDay:
     """`modes` are choices in order: the first of which the feed has any trip is taken."""
     with open_archive(path) as archive:
         trips, mended = _read_trips(archive)
@@ -58,12 +67,12 @@ def read_day(path: Path, date: dt.date | None, modes: Sequence[Sequence[str]]) -
         left_out = Counter({f"by {mode}": int(number) for mode, number in count.items()})
         trips, times = _read_times(archive, trips[trips["mode"].isin(chosen)], frequencies)
         columns = ["stop_name", "stop_lat", "stop_lon", "parent_station"]
-        stops = fold_stops(archive.read("stops", ["stop_id"], columns), set(times["stop_id"]))
+        stops = group_stops(archive.read("stops", ["stop_id"], columns), set(times["stop_id"]))
         agencies = archive.read("agency", [], ["agency_name"])["agency_name"].tolist()
     calls = _calls(times, stops, mended)
     kept = []
     for row in trips.itertuples():
-        own = mend(calls.get(row.trip_id, ()), mended)
+        own = repair_calls(calls.get(row.trip_id, ()), mended)
         if len(own) < 2:
             left_out["with fewer than two timed stations"] += 1
             continue
@@ -79,7 +88,7 @@ def read_day(path: Path, date: dt.date | None, modes: Sequence[Sequence[str]]) -
         {s.id for s in stops.values() if math.isnan(s.lat)}
     )
     title = printable(agencies[0] if len(agencies) == 1 else "") or path.resolve().stem
-    return Day(title, date, stops, tuple(kept), dict(+left_out), dict(+mended))
+    return ServiceDay(title, date, stops, tuple(kept), left_out, mended)
 
 
 def _read_trips(archive: Archive) -> tuple[pd.DataFrame, Counter[str]]:
