@@ -3,7 +3,6 @@
 import datetime as dt
 import os
 from collections.abc import Sequence
-from importlib.util import find_spec
 from pathlib import Path
 
 from pyrail.api.load import load
@@ -12,8 +11,13 @@ from pyrail.errors import InputError, did_you_mean
 from pyrail.files.dates import parse_moment
 from pyrail.files.reading import read_table_file
 from pyrail.files.writing import check_unused, write_instance
+from pyrail.gtfs.feed.calendar import parse_span
+from pyrail.gtfs.feed.service_day import read_day
+from pyrail.gtfs.feed.trips import RAILBORNE
 from pyrail.gtfs.imported import Imported
-from pyrail.gtfs.trips import RAILBORNE
+from pyrail.gtfs.instances.disruption import disruption_instance
+from pyrail.gtfs.instances.metro import metro_instance
+from pyrail.gtfs.instances.traffic import traffic_instance
 
 # For each kind, the modes to take: the first choice of which the feed has any.
 _MODES = {
@@ -51,15 +55,6 @@ def import_gtfs(
     for option, (given, owner) in own.items():
         if given and kind != owner:
             raise InputError(f"{option} is for --kind {owner}, not {kind}.")
-    if find_spec("gtfs_kit") is None:
-        raise InputError("Importing a feed needs gtfs-kit. Install it: pip install gtfs-kit")
-    # These bring in gtfs-kit, which is optional and slow to load.
-    from pyrail.gtfs.calendar import parse_span
-    from pyrail.gtfs.disruption import disruption_instance
-    from pyrail.gtfs.metro import metro_instance
-    from pyrail.gtfs.service_day import read_day
-    from pyrail.gtfs.traffic import traffic_instance
-
     place = None if path is None else Path(path).expanduser()
     if place is not None:
         check_unused(place)

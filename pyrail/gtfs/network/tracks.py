@@ -6,7 +6,7 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 
-from pyrail.gtfs.network import Network, Pair, pair
+from pyrail.gtfs.network.links import Network, Pair, pair
 
 TRACK_RULE = (
     "one track on a stretch between junctions where no two trains meet between stations, four on"

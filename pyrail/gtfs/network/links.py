@@ -5,31 +5,32 @@ if the links so far offer no way that the train could well have taken.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 from statistics import median
 
 import networkx as nx
 
-from pyrail.gtfs.service_day import ServiceDay
-from pyrail.gtfs.stations import Station
-from pyrail.gtfs.trips import Call, Trip, interpolate
+from pyrail.gtfs.feed.service_day import ServiceDay
+from pyrail.gtfs.feed.stations import Station
+from pyrail.gtfs.feed.trips import Call, Trip, interpolate
 
 Pair = tuple[str, str]
-Detours = tuple[tuple[float, float], ...]
+Tolerances = tuple[tuple[float, float], ...]
 
 # A way is taken if it is at most so many times as long as the straight line, and the hop takes at
 # least such a share of the way's time: the longer the detour, the less hurry it allows.
-_DETOURS: Detours = ((1.1, 0.0), (1.3, 0.55), (1.7, 0.8))
+_TOLERANCES: Tolerances = ((1.1, 0.0), (1.3, 0.55), (1.7, 0.8))
 # The same, where a stopping train is seen to run from one end of the hop to the other.
-_SEEN_DETOURS: Detours = ((1.2, 0.0), (1.5, 0.5), (2.5, 0.75))
-_TIMED_DETOURS: Detours = ((math.inf, 0.5),)
+_SEEN_TOLERANCES: Tolerances = ((1.2, 0.0), (1.5, 0.5), (2.5, 0.75))
+_TIMED_TOLERANCES: Tolerances = ((math.inf, 0.5),)
 # What braking, standing and starting cost a stopping train, at most half its running time.
 _STOP_SECONDS = 120
 _SHORTEST_KM, _USUAL_KMH = 0.01, 60  # For stations at one spot, and for feeds with no coordinates.
 # Two links that leave a station within about 15° of each other, and meet again, are one line.
 _ALONGSIDE = math.cos(math.radians(15))
+_REJOINS = 4  # They meet again within this many times the longer one's length.
 
 
 @dataclass(frozen=True)
@@ -45,13 +46,17 @@ def pair(one: str, other: str) -> Pair:
     return (one, other) if one < other else (other, one)
 
 
+def links_of(path: Iterable[str]) -> list[Pair]:
+    return [pair(*way) for way in pairwise(path)]
+
+
 def infer_network(day: ServiceDay) -> Network:
     stations, graph, trips = day.stations, nx.Graph(), dict[str, Trip]()
     # A metro may run beside a railway, but not on it.
     for mode in dict.fromkeys(trip.mode for trip in day.trips):
         own = [trip for trip in day.trips if trip.mode == mode]
         links = _links(own, stations, expresses=mode == "rail")
-        hops = dict.fromkeys(pair(*hop) for trip in own for hop in pairwise(trip.path))
+        hops = dict.fromkeys(hop for trip in own for hop in links_of(trip.path))
         ways = {
             (a, b): [a, b] if links.has_edge(a, b) else nx.shortest_path(links, a, b, "km")
             for a, b in hops
@@ -89,10 +94,10 @@ def _links(trips: Sequence[Trip], stations: Mapping[str, Station], expresses: bo
     timed = _skipped(unplaced, seconds)
     for hop in sorted(seconds, key=lambda hop: (hop in timed, km[hop], hop)):
         length = max(km[hop], _SHORTEST_KM)
-        detours = _SEEN_DETOURS if hop in skipped else _DETOURS if expresses else ()
+        tolerances = _SEEN_TOLERANCES if hop in skipped else _TOLERANCES if expresses else ()
         if hop in timed or hop in blind:
-            detours = _TIMED_DETOURS if hop in timed else ()
-        if not _has_way(graph, hop, length, seconds[hop], detours, called[hop]):
+            tolerances = _TIMED_TOLERANCES if hop in timed else ()
+        if not _has_way(graph, hop, length, seconds[hop], tolerances, called[hop]):
             graph.add_edge(*hop, km=length, seconds=seconds[hop])
     while expresses and _join_parallels(graph, stations):
         pass
@@ -104,7 +109,7 @@ def _skipped(trips: Sequence[Trip], hops: Mapping[Pair, float]) -> set[Pair]:
     neighbours = nx.Graph(list(hops))
     skipped = set()
     for path in {trip.path for trip in trips}:
-        own, called = {pair(*hop) for hop in pairwise(path)}, set(path)
+        own, called = set(links_of(path)), set(path)
         skipped |= {pair(a, b) for a in called for b in neighbours[a] if b in called} - own
     return skipped
 
@@ -114,20 +119,20 @@ def _has_way(
     hop: Pair,
     km: float,
     seconds: float,
-    detours: Detours,
+    tolerances: Tolerances,
     called: set[str],
 ) -> bool:
     try:
-        longest = km * max((detour for detour, _ in detours), default=0)
+        longest = km * max((detour for detour, _ in tolerances), default=0)
         length, way = nx.single_source_dijkstra(graph, *hop, cutoff=longest, weight="km")
     except nx.NetworkXNoPath:
         return False
     if called.intersection(way[1:-1]):
         # The train closes a ring, unless the way back over its own path is all but straight.
-        return bool(length <= _DETOURS[0][0] * km)
+        return bool(length <= _TOLERANCES[0][0] * km)
     stopping = nx.path_weight(graph, way, "seconds")
     through = max(stopping - _STOP_SECONDS * (len(way) - 2), stopping / 2)
-    return any(length <= detour * km and seconds >= share * through for detour, share in detours)
+    return any(length <= detour * km and seconds >= share * through for detour, share in tolerances)
 
 
 def _join_parallels(graph: nx.Graph, stations: Mapping[str, Station]) -> bool:
@@ -135,7 +140,7 @@ def _join_parallels(graph: nx.Graph, stations: Mapping[str, Station]) -> bool:
     joined = False
     for hub in list(graph):
         ends = sorted(graph[hub], key=lambda end: graph[hub][end]["km"])
-        for near, far in ((a, b) for at, a in enumerate(ends) for b in ends[at + 1 :]):
+        for near, far in combinations(ends, 2):
             if not (graph.has_edge(hub, near) and graph.has_edge(hub, far)):
                 continue
             short, long = (stations[hub].km_to(stations[end]) for end in (near, far))
@@ -143,7 +148,7 @@ def _join_parallels(graph: nx.Graph, stations: Mapping[str, Station]) -> bool:
             if not short**2 + long**2 - rest**2 > 2 * short * long * _ALONGSIDE or rest >= long:
                 continue
             others = nx.restricted_view(graph, [hub], [])
-            if far in nx.single_source_dijkstra_path_length(others, near, 4 * long, "km"):
+            if far in nx.single_source_dijkstra_path_length(others, near, _REJOINS * long, "km"):
                 graph.remove_edge(hub, far)
                 graph.add_edge(near, far, km=max(rest, _SHORTEST_KM))
                 joined = True

@@ -2,14 +2,12 @@
 
 import datetime as dt
 from collections.abc import Iterable
-from functools import cache
 
-import gtfs_kit
 import pandas as pd
 
 from pyrail.errors import InputError
 from pyrail.files.clock import parse_clock
-from pyrail.gtfs.archive import Archive
+from pyrail.gtfs.feed.archive import Archive
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # A calendar may run for decades, so only this many days from each of its changes are tried.
@@ -19,21 +17,22 @@ _DAYS_TRIED = 28
 class Calendar:
     def __init__(self, archive: Archive) -> None:
         weekly = archive.read("calendar", ["service_id", "start_date", "end_date", *_WEEKDAYS])
-        for day in _WEEKDAYS:
-            weekly[day] = pd.to_numeric(weekly[day], errors="coerce")
         exceptions = archive.read("calendar_dates", ["service_id", "date", "exception_type"])
-        exceptions["exception_type"] = pd.to_numeric(exceptions["exception_type"], errors="coerce")
-        for column in ("start_date", "end_date"):
-            weekly[column] = weekly[column].str.replace("-", "")
-        # As a category, a date is found among a hundred thousand rows at once.
-        exceptions["date"] = exceptions["date"].str.replace("-", "").astype("category")
-        feed = gtfs_kit.Feed(dist_units="km", calendar=weekly, calendar_dates=exceptions)
-        self.services = cache(lambda date: feed.get_active_services(f"{date:%Y%m%d}"))
+        for table, column in ((weekly, "start_date"), (weekly, "end_date"), (exceptions, "date")):
+            table[column] = table[column].str.replace("-", "")
+        self._weekly = weekly
+        self._exceptions = dict(list(exceptions.groupby(["date", "exception_type"])["service_id"]))
         self._dates = {
             *_dates(exceptions["date"].unique(), range(1)),
             *_dates(weekly["start_date"].unique(), range(_DAYS_TRIED)),
         }
         self._ends = set(_dates(weekly["end_date"].unique(), range(-6, 1)))
+
+    def services(self, date: dt.date) -> set[str]:
+        day, rows = f"{date:%Y%m%d}", self._weekly
+        runs = (rows[_WEEKDAYS[date.weekday()]] == "1") & (rows["start_date"] <= day)
+        added, removed = (set(self._exceptions.get((day, kind), ())) for kind in "12")
+        return {*rows["service_id"][runs & (day <= rows["end_date"])], *added} - removed
 
     def choose(self, wanted: dt.date | None, trips: pd.Series) -> dt.date:
         """`wanted`, if any of `trips` (their service ids) runs then; else a typical weekday."""

@@ -1,7 +1,4 @@
-"""Reads a feed's tables as text, from a zip file or a folder. Nothing is unpacked to disk.
-
-gtfs-kit's own reader would lose ids such as `NA`, and refuses feeds with stray spaces or cells.
-"""
+"""Reads a feed's tables as text, from a zip file or a folder. Nothing is unpacked to disk."""
 
 import codecs
 import re
@@ -18,6 +15,7 @@ import pandas as pd
 
 from pyrail.errors import InputError
 from pyrail.files import limits
+from pyrail.files.clock import parse_clock
 
 _CHUNK_ROWS = 250_000  # Some 100 MB as text.
 # Timetables pack to about a tenth. A large file that packs far better is no timetable.
@@ -59,6 +57,14 @@ class Archive:
         if not chunks:
             return pd.DataFrame(columns=columns, dtype=object)
         return pd.concat(chunks, ignore_index=True)
+
+    def seconds(self, name: str, texts: pd.Series) -> pd.Series:
+        """A column of times; NaN where blank. Some feeds leave out every leading zero."""
+        padded = {t: ":".join(part.zfill(2) for part in t.split(":")) for t in texts.unique() if t}
+        try:
+            return texts.map({t: parse_clock(time) for t, time in padded.items()}).astype(float)
+        except ValueError as error:
+            raise InputError(f"{self.path}: {name}.txt, {texts.name}: {error}") from None
 
     def _chunks(
         self, name: str, needed: Sequence[str], columns: list[str], sieve: Sieve | None, code: str

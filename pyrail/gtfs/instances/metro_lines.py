@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import networkx as nx
 
-from pyrail.gtfs.trips import Call, Trip
+from pyrail.gtfs.feed.trips import Call, Trip
 
 Path = tuple[str, ...]
 

@@ -5,20 +5,20 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
-import gtfs_kit
 import pandas as pd
 
 from pyrail.errors import InputError
 from pyrail.files import limits
-from pyrail.files.clock import format_clock, parse_clock
 from pyrail.files.schema import Draft
-from pyrail.gtfs.archive import Archive, open_archive
-from pyrail.gtfs.calendar import Calendar
+from pyrail.gtfs.feed.archive import Archive, open_archive
+from pyrail.gtfs.feed.calendar import Calendar
+from pyrail.gtfs.feed.frequencies import read_frequencies
+from pyrail.gtfs.feed.stations import Station, group_stops, printable
+from pyrail.gtfs.feed.trips import Call, Trip, mode_of, repair_calls, train_type_of
 from pyrail.gtfs.imported import Imported
-from pyrail.gtfs.stations import Station, group_stops, printable
-from pyrail.gtfs.trips import Call, Trip, mode_of, repair_calls, train_type_of
 
 _TIMES = ["arrival_time", "departure_time"]
 
@@ -61,11 +61,16 @@ def read_day(path: Path, date: dt.date | None, modes: Sequence[Sequence[str]]) -
         date = calendar.choose(date, trips["service_id"][trips["mode"].isin(chosen)])
         trips = trips[trips["service_id"].isin(calendar.services(date))]
         others = trips[~trips["mode"].isin(chosen)]
-        frequencies = _read_frequencies(archive, set(trips["trip_id"]))
-        departures = frequencies.groupby("trip_id")["departures"].sum()
+        frequencies = read_frequencies(archive, trips["trip_id"])
+        departures = {trip: sum(map(len, spans)) for trip, spans in frequencies.items()}
         count = others["trip_id"].map(departures).fillna(1).groupby(others["mode"]).sum()
         left_out = Counter({f"by {mode}": int(number) for mode, number in count.items()})
-        trips, times = _read_times(archive, trips[trips["mode"].isin(chosen)], frequencies)
+        trips = trips[trips["mode"].isin(chosen)]
+        times = _read_times(archive, set(trips["trip_id"]))
+        if (rows := times["trip_id"].map(departures).fillna(1).sum()) > limits.MOST_ROWS:
+            raise InputError(
+                f"{path}: the day has {rows:,.0f} calls; the limit is {limits.MOST_ROWS:,}."
+            )
         columns = ["stop_name", "stop_lat", "stop_lon", "parent_station"]
         stops = group_stops(archive.read("stops", ["stop_id"], columns), set(times["stop_id"]))
         agencies = archive.read("agency", [], ["agency_name"])["agency_name"].tolist()
@@ -74,11 +79,13 @@ def read_day(path: Path, date: dt.date | None, modes: Sequence[Sequence[str]]) -
     for row in trips.itertuples():
         own = repair_calls(calls.get(row.trip_id, ()), mended)
         if len(own) < 2:
-            left_out["with fewer than two timed stations"] += 1
+            left_out["with fewer than two timed stations"] += departures.get(row.trip_id, 1)
             continue
         line = printable(row.route_short_name or row.route_long_name or row.route_id)
         train_type = train_type_of(row.mode, row.route_short_name, row.trip_short_name)
-        kept.append(Trip(printable(row.trip_id), row.route_id, line, train_type, row.mode, own))
+        trip = Trip(printable(row.trip_id), row.route_id, line, train_type, row.mode, own)
+        starts = enumerate(chain(*frequencies.get(row.trip_id, ())))
+        kept += [trip.leaving_at(start, f"{trip.id}-freq-{n}") for n, start in starts] or [trip]
     if not kept:
         raise InputError(f"{path}: no trip of {date} has times at two stations in stop_times.txt.")
     kept.sort(key=lambda trip: (trip.calls[0].departure, trip.id))
@@ -101,28 +108,8 @@ def _read_trips(archive: Archive) -> tuple[pd.DataFrame, Counter[str]]:
     return trips.fillna({"mode": "a route that is not in routes.txt"}), mended
 
 
-def _read_frequencies(archive: Archive, trips: set[str]) -> pd.DataFrame:
-    rows = archive.read("frequencies", ["trip_id", "start_time", "end_time", "headway_secs"])
-    rows = rows[rows["trip_id"].isin(trips)]
-    start, end = (_seconds(archive, "frequencies", rows[c]) for c in ("start_time", "end_time"))
-    headway = pd.to_numeric(rows["headway_secs"], errors="coerce").astype(float).round()
-    sound = (headway > 0) & (end >= start)
-    if not sound.all():
-        raise InputError(
-            f'{archive.path}: frequencies.txt, trip "{rows["trip_id"][~sound].iloc[0]}": it needs'
-            " headway_secs above 0, and an end_time after its start_time."
-        )
-    # A span of no length stands for one departure.
-    end = end.where(end > start, start + 1)
-    rows = rows.assign(start_time=_texts(start), end_time=_texts(end), headway_secs=headway)
-    return rows.assign(departures=-((start - end) // headway))
-
-
-def _read_times(
-    archive: Archive, trips: pd.DataFrame, frequencies: pd.DataFrame
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The trips, one for each departure in `frequencies`, and their times in seconds."""
-    ids = set(trips["trip_id"])
+def _read_times(archive: Archive, ids: set[str]) -> pd.DataFrame:
+    """The calls of these trips, in order, with their times in seconds."""
     times = archive.read(
         "stop_times",
         ["trip_id", "stop_id", "stop_sequence"],
@@ -137,38 +124,9 @@ def _read_times(
             " number."
         )
     times = times.assign(stop_sequence=order).drop_duplicates()
-    arrival, departure = (_seconds(archive, "stop_times", times[column]) for column in _TIMES)
+    arrival, departure = (archive.seconds("stop_times", times[column]) for column in _TIMES)
     times[_TIMES[0]], times[_TIMES[1]] = arrival.fillna(departure), departure.fillna(arrival)
-    frequencies = frequencies[frequencies["trip_id"].isin(ids)]
-    lengths = frequencies["trip_id"].map(times["trip_id"].value_counts()).astype(float)
-    if (rows := len(times) + (frequencies["departures"] * lengths).sum()) > limits.MOST_ROWS:
-        raise InputError(
-            f"{archive.path}: the day has {rows:,.0f} calls; the limit is {limits.MOST_ROWS:,}."
-        )
-    if len(frequencies):
-        times[_TIMES] = times[_TIMES].apply(_texts)
-        feed = gtfs_kit.Feed("km", trips=trips, stop_times=times, frequencies=frequencies)
-        feed = feed.expand_frequencies()
-        trips, times = feed.trips, feed.stop_times
-        for column in _TIMES:
-            times[column] = _seconds(archive, "stop_times", times[column].fillna(""))
-    return trips, times.sort_values("stop_sequence", kind="stable")
-
-
-def _seconds(archive: Archive, table: str, texts: pd.Series) -> pd.Series:
-    def parse(text: str) -> float:
-        # Some feeds leave out the leading zeros of minutes and seconds too.
-        return parse_clock(":".join(part.zfill(2) for part in text.split(":")))
-
-    try:
-        seconds = {text: parse(text) if text else math.nan for text in texts.unique()}
-    except ValueError as error:
-        raise InputError(f"{archive.path}: {table}.txt, {texts.name}: {error}") from None
-    return texts.map(seconds).astype(float)
-
-
-def _texts(seconds: pd.Series) -> pd.Series:
-    return seconds.map(lambda time: format_clock(time, with_seconds=True))
+    return times.sort_values("stop_sequence", kind="stable")
 
 
 def _calls(

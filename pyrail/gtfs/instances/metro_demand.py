@@ -9,7 +9,7 @@ import networkx as nx
 import pandas as pd
 
 from pyrail.errors import Fault, InputError
-from pyrail.gtfs.stations import Station, find_station
+from pyrail.gtfs.feed.stations import Station, find_station
 
 #: The made-up demand fills the trains to this share where they are fullest.
 FULLEST = 0.8

@@ -8,12 +8,12 @@ from itertools import accumulate
 import pandas as pd
 
 from pyrail.errors import InputError
-from pyrail.gtfs.calendar import parse_span
+from pyrail.gtfs.feed.calendar import parse_span
+from pyrail.gtfs.feed.service_day import ServiceDay
+from pyrail.gtfs.feed.stations import find_station
 from pyrail.gtfs.imported import Imported
-from pyrail.gtfs.network import Network, infer_network
-from pyrail.gtfs.service_day import ServiceDay
-from pyrail.gtfs.stations import find_station
-from pyrail.gtfs.tracks import TRACK_RULE, count_tracks
+from pyrail.gtfs.network.links import Network, infer_network
+from pyrail.gtfs.network.tracks import TRACK_RULE, count_tracks
 
 #: From, to, start and end: stations by name or id, times as HH:MM.
 Blockade = tuple[str, str, str, str]

@@ -1,12 +1,11 @@
 """Other routes for a relation, for the days when its own is blocked."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 
 import networkx as nx
 
-from pyrail.gtfs.network import Pair, pair
-from pyrail.gtfs.tracks import line_sections
+from pyrail.gtfs.network.links import Pair, links_of, pair
+from pyrail.gtfs.network.tracks import line_sections
 
 Route = tuple[str, ...]
 
@@ -26,7 +25,7 @@ class Detours:
 
     def of(self, route: Route) -> list[Route]:
         """Those that avoid most of the route for least extra time. None is faster than it."""
-        links = [pair(*link) for link in pairwise(route)]
+        links = links_of(route)
         today = self._minutes(route)
         # One link stands for each stretch between junctions, as a detour avoids all of it.
         blocked = {self._stretch[link]: at for at, link in enumerate(links)}
@@ -38,7 +37,7 @@ class Detours:
         exposed, chosen = set(links), list[Route]()
 
         def avoided(detour: Route) -> set[Pair]:
-            return exposed - {pair(*link) for link in pairwise(detour)}
+            return exposed - set(links_of(detour))
 
         def worth(detour: Route) -> float:
             return len(avoided(detour)) * (_LONGEST * today - times[detour])
@@ -49,7 +48,7 @@ class Detours:
         return chosen
 
     def _minutes(self, route: Route) -> float:
-        return float(sum(self._graph[a][b]["weight"] for a, b in pairwise(route)))
+        return float(nx.path_weight(self._graph, route, "weight"))
 
     def _around(self, route: Route, at: int) -> Route:
         """Leaves the route as late, and joins it as early, as the link's fastest bypass allows."""

@@ -10,13 +10,13 @@ from statistics import median
 import numpy as np
 import pandas as pd
 
-from pyrail.gtfs.detours import MOST_DETOURS, Detours, Route
+from pyrail.gtfs.feed.service_day import ServiceDay
+from pyrail.gtfs.feed.stations import unique_names
+from pyrail.gtfs.feed.trips import Trip
 from pyrail.gtfs.imported import Imported
-from pyrail.gtfs.network import Network, Pair, infer_network, pair
-from pyrail.gtfs.service_day import ServiceDay
-from pyrail.gtfs.stations import unique_names
-from pyrail.gtfs.tracks import TRACK_RULE, count_tracks
-from pyrail.gtfs.trips import Trip
+from pyrail.gtfs.network.detours import MOST_DETOURS, Detours, Route
+from pyrail.gtfs.network.links import Network, Pair, infer_network, links_of, pair
+from pyrail.gtfs.network.tracks import TRACK_RULE, count_tracks
 
 _HOUR, _HOURS = 3600, 24
 # Capacity leaves a quarter to spare, and a quiet line has room for a detour.
@@ -59,12 +59,7 @@ def traffic_instance(day: ServiceDay) -> Imported:
     named = list(zip(ids, relations, strict=True))
     single = {link for link in links if tracks[link] == 1}
     capacity = _capacities(relations, minutes, single, period)
-    needed = {
-        (pair(*way), r.train_type)
-        for r in relations
-        for route in r.routes
-        for way in pairwise(route)
-    }
+    needed = {(k, r.train_type) for r in relations for way in r.routes for k in links_of(way)}
     stations = sorted(network.stations.values(), key=lambda station: (station.name, station.id))
     tables = {
         "nodes": pd.DataFrame(
@@ -167,7 +162,7 @@ def _split_round_trip(trip: Trip) -> list[tuple[int, int]]:
 
 def _relation_row(key: str, relation: _Relation, minutes: Minutes) -> dict[str, object]:
     route = relation.routes[0]
-    hours = sum(minutes[pair(*way), relation.train_type] for way in pairwise(route)) / 60
+    hours = sum(minutes[link, relation.train_type] for link in links_of(route)) / 60
     return {
         "relation": key,
         "origin": route[0],
@@ -185,17 +180,16 @@ def _capacities(
     """Enough for today's trains as the traffic model counts them, by the hour or by `period`."""
     peaks: dict[Pair, float] = defaultdict(float)
     for hours in {1, period}:
-        count = _HOURS // hours
         use: dict[Pair, np.ndarray] = {}
         for relation in relations:
             wanted = np.array([relation.departures[hour] for hour in range(_HOURS)])
-            twice = np.tile(wanted.reshape(count, hours).mean(axis=1), 2)
+            wanted = wanted.reshape(-1, hours).mean(axis=1)
             elapsed = 0.0
             for way in pairwise(relation.routes[0]):
                 entered = elapsed
                 elapsed += minutes[pair(*way), relation.train_type] / 60 / hours
                 track = pair(*way) if pair(*way) in single else way
-                passing = (_shifted(twice, entered) + _shifted(twice, elapsed)) / 2
+                passing = (_shifted(wanted, entered) + _shifted(wanted, elapsed)) / 2
                 use[track] = use.get(track, 0) + passing
         for track, trains in use.items():
             peaks[pair(*track)] = max(peaks[pair(*track)], trains.max())
@@ -205,9 +199,7 @@ def _capacities(
     }
 
 
-def _shifted(twice: np.ndarray, periods: float) -> np.ndarray:
-    """A day's departures (given twice over) as they pass a point so many periods on."""
-    count = len(twice) // 2
-    whole, share = int(periods) % count, periods % 1
-    first, second = (twice[count - late : 2 * count - late] for late in (whole, whole + 1))
-    return np.asarray((1 - share) * first + share * second)
+def _shifted(departures: np.ndarray, periods: float) -> np.ndarray:
+    """A day's departures as they pass a point so many periods on."""
+    whole, share = int(periods), periods % 1
+    return (1 - share) * np.roll(departures, whole) + share * np.roll(departures, whole + 1)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
 from pyrail.files.clock import DAY
-from pyrail.gtfs.stations import Station
+from pyrail.gtfs.feed.stations import Station
 
 # GTFS's basic route types, then the extended ones.
 _MODES = {
@@ -46,6 +46,12 @@ class Trip:
     @property
     def path(self) -> tuple[str, ...]:
         return tuple(call.station.id for call in self.calls)
+
+    def leaving_at(self, start: float, name: str) -> "Trip":
+        """The same run at another time."""
+        by = start - self.calls[0].departure
+        calls = (replace(c, arrival=c.arrival + by, departure=c.departure + by) for c in self.calls)
+        return replace(self, id=name, calls=tuple(calls))
 
 
 def mode_of(route_type: str) -> str:

@@ -11,11 +11,11 @@ import pandas as pd
 
 from pyrail.errors import InputError
 from pyrail.files.clock import format_clock
+from pyrail.gtfs.feed.service_day import ServiceDay
+from pyrail.gtfs.feed.stations import Station
 from pyrail.gtfs.imported import Imported
-from pyrail.gtfs.metro_demand import FULLEST, counted_demand, made_up_demand
-from pyrail.gtfs.metro_lines import Line, find_lines, open_path, shared_platforms
-from pyrail.gtfs.service_day import ServiceDay
-from pyrail.gtfs.stations import Station
+from pyrail.gtfs.instances.metro_demand import FULLEST, counted_demand, made_up_demand
+from pyrail.gtfs.instances.metro_lines import Line, find_lines, open_path, shared_platforms
 
 _CAPACITY = {"metro": 1000, "rail": 700, "tram": 200}
 _DWELL, _TURN, _MIN_HEADWAY, _MAX_HEADWAY = 40, 180, 120, 900

@@ -1,0 +1,1 @@
+"""Reads one service day of a feed."""

@@ -1,0 +1,1 @@
+"""A service day as an instance of each kind."""

@@ -1,0 +1,1 @@
+"""The physical network, which a feed does not state."""
