@@ -27,10 +27,8 @@ function write(descriptor, text) {
 // Each job gets a fresh instance, as solvers keep global state. The compiled code is shared.
 function solverThread({ dist, serving }) {
   const read = (name) => fs.readFileSync(path.join(dist, name));
-  const compiled = new WebAssembly.Module(read("minizinc.wasm"));
-  WebAssembly.instantiate = async (_, imports) => ({
-    instance: new WebAssembly.Instance(compiled, imports),
-  });
+  const instantiate = require("./wasm.cjs")(read("minizinc.wasm"));
+  WebAssembly.instantiate = async (_, imports) => ({ instance: instantiate(imports) });
   const boot = new Function("require", "__dirname", "__filename", "addEventListener",
     "postMessage", read("minizinc-worker.js").toString());
   console.error = (error) => write(2, `${error?.message ?? error}\n`);
