@@ -39,7 +39,9 @@ def new(example: Source, path: str | os.PathLike[str]) -> Path:
         files = [file for file in instance.path.iterdir() if file.is_file()]
         write_folder(place, {file.name: file.read_bytes() for file in files})
     else:
-        draft = Draft(settings_record(instance.settings), instance.tables)
+        draft = Draft(
+            settings_record(instance.settings), {**instance.tables, **instance.dataset.raw}
+        )
         write_instance(place, draft, instance.planner.schema)
     return place
 

@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any
 
 from pyrail.errors import did_you_mean
-from pyrail.files import limits
+from pyrail.files import limits, units
 from pyrail.files.clock import parse_clock
 from pyrail.files.csv_files import unguard
 from pyrail.files.dates import parse_moment
@@ -21,6 +21,8 @@ _YES = {"yes", "y", "true", "t", "1", "1.0", "x", "on", "ja", "oui", "sant", "wa
 _NO = {"no", "n", "false", "f", "0", "0.0", "off", "nej", "nein", "non", "falskt", "falsch", "faux"}
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _INVISIBLE = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
+_DASHES = {"-", "--", "---", "–", "—", "−", "n/a", "n.a."}
+_NO_VALUE = {*_DASHES, "na", "nan", "nat", "<na>", "null", "none", "nil", "\\n"}
 _ARROW = re.compile(r"\s->\s|[>→]")
 
 
@@ -34,6 +36,17 @@ class Habits:
     guarded: bool = False
     #: A number is a time of day in seconds, as in DataFrames.
     seconds: bool = False
+    #: The length of a period, for a column that counts periods.
+    period_hours: float | None = None
+
+
+def means_blank(value: Any, column: Column) -> bool:
+    """Whether a cell is empty or, where a blank is allowed, holds a word for one."""
+    if not isinstance(value, str):
+        return value is None or (isinstance(value, tuple) and not value)
+    # NA and None can be ids.
+    words = _DASHES if column.cell in (Cell.TEXT, Cell.PATH, Cell.CHOICE) else _NO_VALUE
+    return not value.strip() or (column.may_be_blank and value.strip().lower() in words)
 
 
 def parse_cell(value: Any, column: Column, habits: Habits) -> Any:
@@ -45,6 +58,8 @@ def parse_cell(value: Any, column: Column, habits: Habits) -> Any:
         case Cell.TEXT:
             return _text(value)
         case Cell.NUMBER | Cell.WHOLE:
+            if isinstance(value, str) and (share := units.percentage(value)) is not None:
+                return _percent(value, share, column)
             return _bounded(_number(value, column, habits), column)
         case Cell.CLOCK:
             if habits.seconds and isinstance(value, Real):
@@ -82,17 +97,44 @@ def _text(value: Any) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def _percent(text: str, share: float, column: Column) -> float | units.Share:
+    if column.percent_of:
+        if not 0 <= share <= 1:
+            raise ValueError(f"{text} must be from 0% to 100%.")
+        return units.Share(share)
+    if column.unit or column.cell is Cell.WHOLE or _is_money(column):
+        wanted = column.unit or "a plain number"
+        raise ValueError(f"{text} is a percentage, and of what is not known. Give it as {wanted}.")
+    return _bounded(share, column)
+
+
+def _is_money(column: Column) -> bool:
+    return bool(re.search("cost|budget|revenue", column.name))
+
+
 def _number(value: Any, column: Column, habits: Habits) -> float:
-    if isinstance(value, dt.date | dt.time | dt.timedelta):
+    unit = 3600 * habits.period_hours if habits.period_hours else units.SECONDS.get(column.unit)
+    seconds = units.duration(value, habits.decimal_mark) if unit else None
+    if unit and seconds is not None:
+        number = seconds / unit
+    elif isinstance(value, float):
+        number = value
+    elif isinstance(value, dt.date | dt.time | dt.timedelta):
         raise ValueError(
             f"this is the date or time {value}, where a number is needed. Format the cell as a"
             " number and type it again."
         )
-    number = value if isinstance(value, float) else parse_number(str(value), habits.decimal_mark)
+    else:
+        text = units.without_unit(str(value), column.unit, _is_money(column))
+        number = parse_number(text, habits.decimal_mark)
     if column.cell is Cell.WHOLE and abs(number) <= limits.LARGEST_NUMBER:
         # A spreadsheet's formula may miss a whole number by a rounding error.
         if abs(number - round(number)) > 1e-9:
-            raise ValueError(f"{value} is not a whole number.")
+            of = f" of {column.unit}" * (seconds is not None)
+            of += (
+                f", which last {habits.period_hours:g} hours" if of and habits.period_hours else ""
+            )
+            raise ValueError(f"{value} is not a whole number{of}.")
         return round(number)
     return number
 

@@ -26,10 +26,11 @@ _ACCENTED_WORD = re.compile(r"\w*[^\x00-\x7f]\w*")
 _SAVE_AS = 'Save it as UTF-8, which Excel calls "CSV UTF-8".'
 # A spreadsheet would run a cell that begins so. An apostrophe before it keeps it text.
 _FORMULA = re.compile(r"'*[=+\-@]")
+_HARMLESS = re.compile(r"-+|-[1-9]\d*([.,]\d+)?")
 
 
 def guard(text: str) -> str:
-    return f"'{text}" if _FORMULA.match(text) else text
+    return f"'{text}" if _FORMULA.match(text) and not _HARMLESS.fullmatch(text) else text
 
 
 def unguard(text: str) -> str:

@@ -26,6 +26,15 @@ class Dataset(Generic[S_co]):
     unreadable: frozenset[str] = frozenset()
     settings_label: str = "instance.toml"
     warnings: tuple[str, ...] = ()
+    #: For each table, why each of its rejected rows is so, by row number.
+    reasons: Mapping[str, Mapping[int, str]] = field(default_factory=dict)
+    #: The tables whose rejected rows are skipped, and so are no faults.
+    skipping: frozenset[str] = frozenset()
+    #: Of tables that keep them: all rows, under the user's own headings and in their order.
+    #: Numbers, dates and times in known columns are respelt as pyrail writes them.
+    raw: Tables = field(default_factory=dict)
+    #: For each table in `raw`, the user's heading of each known column that it has.
+    headings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table]
@@ -36,7 +45,8 @@ class Dataset(Generic[S_co]):
 
     def sound(self, *tables: str) -> bool:
         """Whether these tables were read without a fault."""
-        return not any(t in self.unreadable or len(self.rejected.get(t, ())) for t in tables)
+        faulty = self.unreadable | (self.rejected.keys() - self.skipping)
+        return faulty.isdisjoint(tables)
 
     def spoiled(self, table: str, column: str) -> set[str]:
         """The ids in a column that stand on rejected rows."""

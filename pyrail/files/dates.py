@@ -21,6 +21,9 @@ _NAMED = [
     for parts in ((_DAY, _NAME, _YEAR), (_NAME, _DAY, _YEAR), (r"(?P<y>\d{4})", _NAME, _DAY))
 ]
 _YEARS = range(1901, 2200)
+#: What 9999-12-31 and other ways to say "no end" are read as: later than any horizon.
+NO_END = dt.datetime(2199, 12, 31)
+_NEVER = {(2999, 12, 31), (4712, 12, 31), (9999, 1, 1), (9999, 9, 9), (9999, 12, 31)}
 
 
 def readings(text: str) -> dict[str, dt.datetime]:
@@ -31,7 +34,9 @@ def readings(text: str) -> dict[str, dt.datetime]:
     for order, (year, month, day) in _fields(text[: time.start()] if time else text).items():
         with suppress(ValueError):
             date = dt.datetime(int(year) + 2000 * (len(year) == 2), int(month), int(day))
-            if date.year in _YEARS:
+            if (date.year, date.month, date.day) in _NEVER:
+                found[order] = NO_END
+            elif date.year in _YEARS:
                 found[order] = date + dt.timedelta(seconds=parse_clock(time[1]) if time else 0)
     return found
 
@@ -78,6 +83,10 @@ def parse_moment(value: object, orders: Callable[[], set[str]]) -> dt.datetime:
     text = f"{value:.15g}" if isinstance(value, float) else str(value)
     found = readings(text)
     if not found:
+        if re.search(r"\b(1899|1900)\b", text):
+            raise ValueError(
+                f'"{text}" is how a spreadsheet shows an empty date. Give the date, or clear it.'
+            )
         if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", text):
             raise ValueError(f'"{text}" is a spreadsheet\'s day number. Format the cell as a date.')
         raise ValueError(f'"{text}" is not a date. Write it as year-month-day: 2027-05-03.')
@@ -92,3 +101,11 @@ def parse_moment(value: object, orders: Callable[[], set[str]]) -> dt.datetime:
             f" Write {early:%Y-%m-%d} or {late:%Y-%m-%d}."
         )
     return moments.pop()
+
+
+def format_moment(moment: dt.datetime, with_time: bool = False) -> str:
+    """`2027-05-03`, with the time of day if it has one or if that is asked for."""
+    if moment == NO_END:
+        return "9999-12-31"
+    text = f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+    return text if with_time else text.removesuffix(" 00:00")

@@ -1,7 +1,7 @@
 """Finds a table's header in a sheet or DataFrame, and sorts the cells under its columns."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import cached_property
@@ -65,6 +65,8 @@ class Grid:
     warnings: tuple[str, ...] = ()
     #: What is wrong with whole rows, by row number.
     ragged: Mapping[int, str] = field(default_factory=dict)
+    #: If the table keeps them: every column by its heading, with its name in the schema if any.
+    raw: Mapping[str, tuple[str, Cells]] = field(default_factory=dict)
 
     @cached_property
     def decimal_marks(self) -> set[str]:
@@ -114,7 +116,10 @@ def sheet_grid(sheet: Sheet, table: Table) -> Grid:
         body.append(row)
     columns = {name: Cells.of([row[place] for row in body]) for name, place in places.items()}
     rows = np.array(numbers, dtype=np.int64)
-    return Grid(table, sheet.label, rows, columns, sheet.separator, faults, warnings, ragged)
+    width = max(map(len, [header, *body])) if table.keeps_raw else 0
+    padded = [*header, *[""] * width][:width]
+    raw = _raw(padded, places, lambda at: [row[at] if at < len(row) else "" for row in body])
+    return Grid(table, sheet.label, rows, columns, sheet.separator, faults, warnings, ragged, raw)
 
 
 def frame_grid(frame: pd.DataFrame, table: Table, label: str) -> Grid:
@@ -126,7 +131,22 @@ def frame_grid(frame: pd.DataFrame, table: Table, label: str) -> Grid:
     places, faults, warnings = _match(list(frame.columns), table, label)
     columns = {name: Cells.of(frame.iloc[:, place]) for name, place in places.items()}
     rows = np.arange(2, len(frame) + 2, dtype=np.int64)
-    return Grid(table, label, rows, columns, None, faults if len(frame) else (), warnings)
+    raw = _raw(list(frame.columns) * table.keeps_raw, places, lambda at: frame.iloc[:, at])
+    return Grid(table, label, rows, columns, None, faults if len(frame) else (), warnings, {}, raw)
+
+
+def _raw(
+    header: Sequence[Any], places: Mapping[str, int], column: Callable[[int], Any]
+) -> dict[str, tuple[str, Cells]]:
+    names = {place: name for name, place in places.items()}
+    raw: dict[str, tuple[str, Cells]] = {}
+    for place, cell in enumerate(header):
+        cells = Cells.of(column(place))
+        if not (is_blank(cell) and cells.blank.all()):
+            shown = f"{cell:.15g}" if isinstance(cell, float) else str(cell or "").strip()
+            heading = f"{shown or 'column'} {place + 1}" if not shown or shown in raw else shown
+            raw[heading] = names.get(place, ""), cells
+    return raw
 
 
 def _match(
@@ -141,7 +161,7 @@ def _match(
             faults.append(f'column "{name}" stands twice. Remove or rename one.')
         elif name:
             places[name] = index
-        elif not is_blank(cell):
+        elif not is_blank(cell) and fold(cell) not in map(fold, table.carried):
             others.append(str(cell).strip())
     for column in (column for column in table.columns if column.name not in places):
         score, near = max(((likeness(o, column.name), o) for o in others), default=(0.0, ""))

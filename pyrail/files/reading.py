@@ -9,8 +9,10 @@ from typing import Any
 import pandas as pd
 
 from pyrail.errors import Fault, InputError, did_you_mean
+from pyrail.files.csv_files import read_csv
 from pyrail.files.dataset import Dataset
 from pyrail.files.grid import Grid, frame_grid, header_names, is_misspelt, sheet_grid
+from pyrail.files.limits import MOST_TITLE_ROWS
 from pyrail.files.matrices import matrix_grid
 from pyrail.files.references import check_references
 from pyrail.files.schema import Draft, Schema, Settings, Table, Tables
@@ -32,6 +34,7 @@ from pyrail.files.workbooks import SUFFIXES
 class _Found:
     """The tables of one instance or result, as they are read."""
 
+    settings: Settings | None = None
     grids: list[Grid] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)
     unreadable: set[str] = field(default_factory=set)
@@ -39,6 +42,9 @@ class _Found:
     warnings: list[str] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     rejected: dict[str, pd.DataFrame] = field(default_factory=dict)
+    reasons: dict[str, dict[int, str]] = field(default_factory=dict)
+    skipping: set[str] = field(default_factory=set)
+    raw: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def refuse(self, table: Table, *faults: Fault) -> None:
         self.unreadable.add(table.name)
@@ -58,16 +64,22 @@ class _Found:
         return None
 
     def finish(self, tables: Sequence[Table]) -> "_Found":
-        typed = {grid.table.name: type_grid(grid, self.grids) for grid in self.grids}
+        typed = {grid.table.name: type_grid(grid, self.grids, self.settings) for grid in self.grids}
         check_references(typed)
         for table in tables:
             if table.name not in typed:
                 self.tables[table.name] = empty_table(table)
                 continue
-            self.tables[table.name], rejected = typed[table.name].split()
+            read = typed[table.name]
+            self.tables[table.name], rejected = read.split()
             if len(rejected):
-                self.rejected[table.name] = rejected
-            self.faults += [f for _, f in sorted(typed[table.name].faults, key=lambda f: f[0])]
+                self.rejected[table.name], self.reasons[table.name] = rejected, read.reasons
+            if read.raw is not None:
+                self.raw[table.name] = read.raw
+            if getattr(self.settings, table.skip_setting, "") == "skip":
+                self.skipping.add(table.name)
+            else:
+                self.faults += [fault for _, fault in sorted(read.faults, key=lambda f: f[0])]
         return self
 
 
@@ -118,31 +130,65 @@ def read_table_file(path: Path, table: Table) -> pd.DataFrame:
     return found.tables[table.name]
 
 
+def table_in(path: Path, tables: Sequence[Table]) -> Table:
+    """Which of these tables a CSV file holds: by its name, else by its header."""
+    for table in tables:
+        if fold(path.stem) == fold(table.name):
+            return table
+    try:
+        top = read_csv(path, set().union(*map(header_names, tables))).rows[:MOST_TITLE_ROWS]
+    except UnreadableError as error:
+        raise InputError([Fault(path.name, str(error))], str(path)) from None
+
+    def fit(table: Table) -> tuple[bool, int]:
+        needed = {fold(column.name) for column in table.columns if not column.optional}
+        rows = [set(map(fold, row)) for row in top] or [set()]
+        return max((needed <= row, len(header_names(table) & row)) for row in rows)
+
+    return max(tables, key=fit)
+
+
 def _dataset(
     source: str,
     label: str,
     own: list[Entry],
     overrides: list[Entry],
     schemas: Mapping[str, Schema],
-    read: Callable[[Sequence[Table]], _Found],
+    read: Callable[[Sequence[Table], Settings | None], _Found],
 ) -> tuple[Dataset[Settings], list[Fault]]:
     kind = find_kind([*own, *overrides], schemas, label)
     if isinstance(kind, Fault):
         raise InputError([kind], source)
     settings, faults = type_settings(own, overrides, schemas[kind].settings, kind, label)
-    found = read(schemas[kind].inputs)
+    found = read(schemas[kind].inputs, settings)
     faults += found.faults
     if settings is None:
         raise InputError(faults, source)
-    unreadable, warnings = frozenset(found.unreadable), tuple(found.warnings)
+    headings = {
+        grid.table.name: {name: heading for heading, (name, _) in grid.raw.items() if name}
+        for grid in found.grids
+        if grid.raw
+    }
     dataset = Dataset(
-        settings, found.tables, found.labels, found.rejected, unreadable, label, warnings
+        settings=settings,
+        tables=found.tables,
+        labels=found.labels,
+        rejected=found.rejected,
+        unreadable=frozenset(found.unreadable),
+        settings_label=label,
+        warnings=tuple(found.warnings),
+        reasons=found.reasons,
+        skipping=frozenset(found.skipping),
+        raw=found.raw,
+        headings=headings,
     )
     return dataset, faults
 
 
-def _from_frames(frames: Tables, tables: Sequence[Table]) -> _Found:
-    found = _Found()
+def _from_frames(
+    frames: Tables, tables: Sequence[Table], settings: Settings | None = None
+) -> _Found:
+    found = _Found(settings)
     given = {fold(name).removesuffix("csv"): name for name in frames}
     for table in tables:
         label = f'table "{table.name}"'
@@ -168,8 +214,13 @@ def _frame_grid(frame: Any, table: Table, label: str) -> Grid:
     return frame_grid(frame, table, label)
 
 
-def _from_store(store: Store, tables: Sequence[Table], replaced: Tables | None = None) -> _Found:
-    found = _Found()
+def _from_store(
+    store: Store,
+    tables: Sequence[Table],
+    settings: Settings | None = None,
+    replaced: Tables | None = None,
+) -> _Found:
+    found = _Found(settings)
     legacy: dict[str, str] = {}
     known = {fold(table.name) for table in tables}
     others = [name for name in store.names if store.stem(name) not in known]

@@ -18,13 +18,37 @@ _MOST_HINTS = 20
 def check_references(tables: Mapping[str, Typed]) -> None:
     given = {name: t for name, t in tables.items() if len(t.frame) or not t.table.optional}
     for typed in tables.values():
+        referring = [
+            (column, given[name], target)
+            for column in typed.table.columns
+            for name, _, target in [column.refers_to.partition(".")]
+            if name in given
+        ]
+        for column, other, target in referring:
+            _resolve_aliases(typed, column, other, target)
         _check_key(typed)
-        for column in typed.table.columns:
-            name, _, target = column.refers_to.partition(".")
-            if name in given:
-                _check_ids(typed, column, given[name], target)
+        for column, other, target in referring:
+            _check_ids(typed, column, other, target)
+            _resolve_shares(typed, column, other, target)
         if typed.table.belongs_to in given:
             _check_owner(typed, given[typed.table.belongs_to])
+
+
+def _resolve_aliases(typed: Typed, column: Column, other: Typed, target: str) -> None:
+    if other.table.aliases and column.cell is Cell.TEXT and other.table.key == (target,):
+        ids = typed.frame[column.name]
+        if unknown := set(ids.unique()) - {"", *other.frame[target]}:
+            aliases = other.table.aliases(other.frame[~other.bad])
+            typed.frame[column.name] = ids.replace({n: aliases[n] for n in unknown & {*aliases}})
+
+
+def _resolve_shares(typed: Typed, reference: Column, other: Typed, target: str) -> None:
+    for column in typed.table.columns:
+        name, _, whole = column.percent_of.partition(".")
+        if name == other.table.name and (rows := typed.shares[column.name]).any():
+            wholes = other.frame.drop_duplicates(target).set_index(target)[whole]
+            scale = typed.frame[reference.name].map(wholes).astype(float).fillna(0)
+            typed.frame[column.name] *= np.where(rows, scale, 1)
 
 
 def _check_key(typed: Typed) -> None:

@@ -8,10 +8,11 @@ from typing import Any
 
 from pyrail.errors import InputError
 from pyrail.files.atomic import write_file, write_folder
-from pyrail.files.reading import read_table_file, read_tables
+from pyrail.files.reading import read_table_file, read_tables, table_in
 from pyrail.files.schema import FORMAT, Schema, Table, Tables
 from pyrail.files.sheet import UnreadableError
 from pyrail.files.stores import Store, open_store
+from pyrail.files.tables import empty_table
 from pyrail.files.workbook_writing import Tab, workbook_bytes
 from pyrail.files.writing import is_workbook, table_csv, table_tab
 
@@ -109,8 +110,11 @@ def _flatten(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
 def read_result(path: Path, schema: Schema) -> tuple[dict[str, Any], Tables]:
     """The record, which a result made by hand may lack, and the tables that state the solution."""
     stated = [table for table in schema.outputs if table.name in schema.solution]
-    if path.is_file() and path.suffix.lower() == ".csv" and len(stated) == 1:
-        return {}, {stated[0].name: read_table_file(path, stated[0])}
+    needed = [table for table in stated if not table.optional]
+    if path.is_file() and path.suffix.lower() in (".csv", ".tsv") and len(needed) <= 1:
+        held = table_in(path, needed or stated)
+        empty = {table.name: empty_table(table) for table in stated}
+        return {}, empty | {held.name: read_table_file(path, held)}
     with open_store(path.parent if path.name == RECORD else path) as store:
         record = _read_record(store)
         version = record.get("format", FORMAT)
@@ -118,11 +122,13 @@ def read_result(path: Path, schema: Schema) -> tuple[dict[str, Any], Tables]:
             raise InputError(
                 f"{path} has format {version:g}, which is newer than this pyrail. Upgrade pyrail."
             )
-        if not any(store.holding(table.name) for table in stated) and "status" in record:
-            wanted = " and ".join(store.expected(table.name) for table in stated)
+        if not any(store.holding(table.name) for table in stated):
+            names = [store.expected(table.name) for table in needed or stated]
+            wanted = (" and " if needed else " or ").join(names)
+            what = f"is a {record.get('kind')} result with status {record.get('status')}, and "
             raise InputError(
-                f"{path} is a {record.get('kind')} result with status {record['status']},"
-                f" and lacks {wanted}. Give a result of this instance that has a solution."
+                f"{path} {what * ('status' in record)}lacks {wanted}."
+                " Give a result of this instance that has a solution."
             )
         return record, read_tables(store, stated)
 

@@ -1,6 +1,6 @@
 """How a planner describes its tables and settings: type, unit, default and meaning in one place."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import Annotated, Any
@@ -49,6 +49,14 @@ class Column:
     refers_to: str = ""
     #: A CLOCK is always written with its seconds.
     with_seconds: bool = False
+    #: `table.column` of which `50%` is a share, in the row of that table that this row refers to.
+    percent_of: str = ""
+    #: The setting that gives the hours in one of its units, so that `8h` and `2 days` are read.
+    period_setting: str = ""
+
+    @property
+    def may_be_blank(self) -> bool:
+        return self.optional or self.blank
 
 
 @dataclass(frozen=True)
@@ -64,6 +72,16 @@ class Table:
     #: The columns that name a matrix's rows, name its columns and fill its cells, if the table
     #: may also be given as matrices. Rows that come from one line share its row number.
     matrix: tuple[str, str, str] | None = None
+    #: From its rows, other names by which tables may refer to its ids, each with the id it means.
+    aliases: Callable[[pd.DataFrame], Mapping[str, str]] | None = None
+    #: The user's own headings and further columns are kept, in `Dataset.raw`.
+    keeps_raw: bool = False
+    #: While this setting is "skip", a row that cannot be read is no fault. See `Dataset.reasons`.
+    skip_setting: str = ""
+    #: Columns that a result adds to it. They are not taken for misspellings of its own.
+    carried: tuple[str, ...] = ()
+    #: A column and a word: rows that have it there are not read.
+    ignore_rows: tuple[str, str] | None = None
 
 
 #: A setting that is a time of day: `"07:00"` in files, seconds since midnight once read.

@@ -28,6 +28,8 @@ class Broken:
     """A workbook's cell that has no value to read, and why."""
 
     reason: str
+    #: What the spreadsheet shows there.
+    shown: str = ""
 
 
 class UnreadableError(Exception):

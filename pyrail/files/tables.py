@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -11,11 +11,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pyrail.errors import Fault
-from pyrail.files.cells import Habits, parse_cell
+from pyrail.files.cells import Habits, means_blank, parse_cell
+from pyrail.files.clock import format_clock
+from pyrail.files.csv_files import unguard
+from pyrail.files.dates import format_moment
 from pyrail.files.grid import Cells, Grid
 from pyrail.files.numbers import decimal_marks
-from pyrail.files.schema import Cell, Column, Table
-from pyrail.files.sheet import TOTALS, fold, is_blank
+from pyrail.files.schema import Cell, Column, Settings, Table
+from pyrail.files.sheet import TOTALS, Broken, fold, is_blank
+from pyrail.files.units import Share
 
 _ROWS_NAMED, _MOST_FAULTS = 5, 1000
 _BLANKS = {Cell.TEXT: "", Cell.CHOICE: "", Cell.FLAG: False, Cell.PATH: ()}
@@ -32,20 +36,30 @@ class Typed:
     #: Which of them have a fault.
     bad: NDArray[np.bool_]
     #: Each with its first row, to sort by.
-    faults: list[tuple[int, Fault]]
+    faults: list[tuple[int, Fault]] = field(default_factory=list)
+    #: The first thing that is wrong with each bad row, by row number.
+    reasons: dict[int, str] = field(default_factory=dict)
+    #: For each column with percentages, the rows that hold one, still as a fraction.
+    shares: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+    raw: pd.DataFrame | None = None
 
     def reject(self, where: NDArray[Any], message: str, column: str = "") -> None:
         """Blame the rows at these positions, with one message for them all."""
         self.bad[where] = True
+        rows = list(dict.fromkeys(self.frame.index[where].tolist()))
+        for row in rows:
+            self.reasons.setdefault(row, f"{column}: " * bool(column) + message)
         if len(self.faults) > _MOST_FAULTS:
             return
         if len(self.faults) == _MOST_FAULTS:
             self.faults.append((sys.maxsize, Fault(self.label, "further rows have faults too.")))
             return
-        first, *others = dict.fromkeys(self.frame.index[where].tolist())
+        first, *others = rows
         if others:
-            named = ", ".join(map(str, others[:_ROWS_NAMED]))
-            more = f" and {len(others) - _ROWS_NAMED:,} more" * (len(others) > _ROWS_NAMED)
+            # A list that is kept by hand is mended row by row.
+            most = _MOST_FAULTS if self.table.skip_setting else _ROWS_NAMED
+            named = ", ".join(map(str, others[:most]))
+            more = f" and {len(others) - most:,} more" * (len(others) > most)
             message += f" The same in row{'s' * (len(others) > 1)} {named}{more}."
         place = f"{self.label}, row {first}" + f", column {column}" * bool(column)
         self.faults.append((first, Fault(place, message)))
@@ -68,30 +82,77 @@ def empty_table(table: Table) -> pd.DataFrame:
     return type_grid(Grid(table, "", np.zeros(0, np.int64), {}, None), ()).split()[0]
 
 
-def type_grid(grid: Grid, siblings: Sequence[Grid]) -> Typed:
+def type_grid(grid: Grid, siblings: Sequence[Grid], settings: Settings | None = None) -> Typed:
     """`siblings` are the instance's other tables, which may tell how it writes numbers."""
     filled = np.zeros(len(grid.rows), bool)
     for given in grid.columns.values():
         filled |= ~given.blank
+    if grid.table.ignore_rows and (marks := grid.columns.get(grid.table.ignore_rows[0])):
+        filled &= np.array([fold(v) != grid.table.ignore_rows[1] for v in marks.values])[
+            marks.codes
+        ]
     index = pd.Index(grid.rows[filled], dtype="int64")
-    typed = Typed(grid.table, grid.label, pd.DataFrame(index=index), np.zeros(len(index), bool), [])
+    typed = Typed(grid.table, grid.label, pd.DataFrame(index=index), np.zeros(len(index), bool))
     ragged = index.isin(grid.ragged)
     messages = [grid.ragged[row] for row in index[ragged]]
     for message in dict.fromkeys(messages):
         typed.reject(np.flatnonzero(ragged)[np.array(messages) == message], message)
-    columns = {}
+    columns, respelt = {}, {}
     for column in grid.table.columns:
         cells = grid.columns.get(column.name) or Cells([None], np.zeros(len(filled), np.intp))
         codes = cells.codes[filled]
-        values, errors = _parse(cells, column, _habits(grid, cells, column, siblings))
+        hours = getattr(settings, column.period_setting, None)
+        habits = replace(_habits(grid, cells, column, siblings), period_hours=hours)
+        values, errors = _parse(cells, column, habits)
+        if grid.raw:
+            respelt[column.name] = _respelt(cells, values, errors, column)
+        if column.percent_of:
+            typed.shares[column.name] = np.array([isinstance(v, Share) for v in values])[codes]
+            values = [v.fraction if isinstance(v, Share) else v for v in values]
         if errors:
             for where in groups(codes, np.isin(codes, list(errors)) & ~ragged):
                 typed.reject(where, errors[codes[where[0]]], column.name)
         columns[column.name] = _series(values, column).take(codes).set_axis(index)
     typed.frame = pd.DataFrame(columns, index=index)
+    if grid.raw:
+        typed.raw = pd.DataFrame(index=index)
+        for heading, (name, cells) in grid.raw.items():
+            kept = [_as_typed(value, grid) for value in respelt.get(name, cells.values)]
+            typed.raw[heading] = (
+                pd.Series(kept, dtype=object).take(cells.codes[filled]).set_axis(index)
+            )
     if _ends_in_total(typed.frame):
         typed.reject(np.array([len(index) - 1]), "it is a row of sums. Remove it.")
     return typed
+
+
+def _respelt(cells: Cells, values: list[Any], errors: dict[int, str], column: Column) -> list[Any]:
+    """Dates, times and numbers in a form that means the same in any file."""
+
+    def respell(code: int, cell: Any, value: Any) -> Any:
+        if code in errors or means_blank(cell, column) or isinstance(value, Share):
+            return cell
+        if column.cell in (Cell.DATE, Cell.MOMENT):
+            return format_moment(value)
+        if column.cell is Cell.CLOCK:
+            return format_clock(value)
+        return value if column.cell in (Cell.NUMBER, Cell.WHOLE) else cell
+
+    return [
+        respell(code, *pair) for code, pair in enumerate(zip(cells.values, values, strict=True))
+    ]
+
+
+def _as_typed(cell: Any, grid: Grid) -> Any:
+    if isinstance(cell, Broken):
+        return cell.shown
+    return (
+        ""
+        if is_blank(cell)
+        else unguard(cell)
+        if grid.separator and isinstance(cell, str)
+        else cell
+    )
 
 
 def _ends_in_total(frame: pd.DataFrame) -> bool:
@@ -106,9 +167,9 @@ def _parse(cells: Cells, column: Column, habits: Habits) -> tuple[list[Any], dic
     values, errors = [], {}
     for code, value in enumerate(cells.values):
         try:
-            if not (is_blank(value) or (isinstance(value, tuple) and not value)):
+            if not means_blank(value, column):
                 values.append(parse_cell(value, column, habits))
-            elif column.optional or column.blank:
+            elif column.may_be_blank:
                 values.append(nothing if column.default is None else column.default)
             else:
                 raise ValueError(f"it is blank. Fill it in ({column.meaning.rstrip('.')}).")
@@ -165,5 +226,5 @@ def _series(values: list[Any], column: Column) -> pd.Series:
 
 
 def _is_int(column: Column) -> bool:
-    may_lack = (column.optional or column.blank) and column.default is None
+    may_lack = column.may_be_blank and column.default is None
     return column.cell in (Cell.WHOLE, Cell.CLOCK) and not may_lack

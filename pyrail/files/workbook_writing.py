@@ -5,15 +5,17 @@ import io
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from pyrail.errors import InputError
 from pyrail.files.schema import Cell, Column, Table
+from pyrail.files.sheet import fold
 
 _MOST_ROWS = 1_048_575
 _TEXT_CELLS = (Cell.TEXT, Cell.PATH, Cell.CLOCK)
-_DATE_FORMATS = {Cell.DATE: "yyyy-mm-dd", Cell.MOMENT: "yyyy-mm-dd hh:mm"}
+_ISO = re.compile(r"(19[1-9]|[2-9]\d\d)\d-[-\d :]+")
 # In a workbook `_x000D_` stands for a character, so text that looks so must be escaped.
 _ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f]")
 
@@ -25,6 +27,18 @@ class Tab:
     #: As `display` gives them, with None for a blank.
     rows: Sequence[Sequence[Any]]
     table: Table | None = None
+
+
+def guide_tab(tables: Sequence[Table]) -> Tab:
+    """A sheet that says what each sheet and column is for."""
+    rows: list[list[Any]] = []
+    for table in tables:
+        rows.append([table.name, "", "optional" * table.optional, "", "", table.meaning])
+        rows += [
+            ["", c.name, "optional" * c.may_be_blank, _type(c), c.unit, c.meaning]
+            for c in table.columns
+        ]
+    return Tab("guide", ["sheet", "column", "needed", "type", "unit", "meaning"], rows)
 
 
 def workbook_bytes(tabs: Sequence[Tab]) -> bytes:
@@ -56,10 +70,11 @@ def _fill(sheet: Any, tab: Tab) -> None:
             return None
         if not isinstance(value, str) or not value:
             return None if value == "" else value
-        if column and column.cell in _DATE_FORMATS and re.fullmatch(r"\d{4}-[-\d :]+", value):
-            cell = WriteOnlyCell(sheet, dt.datetime.fromisoformat(value))
-            cell.number_format = _DATE_FORMATS[column.cell]
-            return cell
+        if column and column.cell in (Cell.DATE, Cell.MOMENT) and _ISO.fullmatch(value):
+            with suppress(ValueError):
+                cell = WriteOnlyCell(sheet, dt.datetime.fromisoformat(value))
+                cell.number_format = "yyyy-mm-dd" + " hh:mm" * (" " in value)
+                return cell
         cell = WriteOnlyCell(sheet, _ESCAPE.sub(lambda c: f"_x{ord(c[0]):04X}_", value))
         cell.data_type = "s"
         if column and column.cell in _TEXT_CELLS:
@@ -68,8 +83,8 @@ def _fill(sheet: Any, tab: Tab) -> None:
             cell.quotePrefix = True
         return cell
 
-    known = {column.name: column for column in tab.table.columns} if tab.table else {}
-    columns = [known.get(name) for name in tab.header]
+    known = {fold(column.name): column for column in tab.table.columns} if tab.table else {}
+    columns = [known.get(fold(name)) for name in tab.header]
     header = [cell_of(name or " ", None) for name in tab.header]
     for place, (cell, column) in enumerate(zip(header, columns, strict=True)):
         letter = get_column_letter(place + 1)
@@ -92,9 +107,13 @@ def _fill(sheet: Any, tab: Tab) -> None:
         sheet.append([cell_of(value, column) for value, column in zip(row, columns, strict=True)])
 
 
+def _type(column: Column) -> str:
+    return ", ".join(column.choices) or column.cell.value
+
+
 def _note(column: Column) -> str:
-    lines = [column.meaning, f"Type: {', '.join(column.choices) or column.cell.value}"]
+    lines = [column.meaning, f"Type: {_type(column)}"]
     lines += [f"Unit: {column.unit}"] if column.unit else []
     lines += [f"From: {column.refers_to}"] if column.refers_to else []
-    lines += ["May be blank."] if column.optional or column.blank else []
+    lines += ["May be blank."] if column.may_be_blank else []
     return "\n".join(lines)

@@ -27,6 +27,7 @@ class Workbook:
         self._path = path
         try:
             self._parts = _sheet_parts(path) if zipfile.is_zipfile(path) else {}
+            self._percent = _percent_styles(path) if self._parts else set()
             with CalamineWorkbook.from_path(path) as book:
                 self.names: list[str] = book.sheet_names
         except (*_DAMAGE, OSError) as error:
@@ -52,7 +53,10 @@ class Workbook:
         for row, column, cell in broken:
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
-            rows[row][column] = cell
+            if cell is not None:
+                rows[row][column] = cell
+            elif type(rows[row][column]) in (int, float):
+                rows[row][column] = f"{rows[row][column] * 100:.12g}%"
         # A cell that is merged downwards stands for each of its rows.
         for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
             for below in rows[top + 1 : bottom + 1]:
@@ -60,7 +64,7 @@ class Workbook:
                     below[left] = rows[top][left]
         return Sheet(f'sheet "{name}"', rows)
 
-    def _inspect(self, name: str) -> Iterator[tuple[int, int, Broken]]:
+    def _inspect(self, name: str) -> Iterator[tuple[int, int, Broken | None]]:
         """Refuses a sheet that would fill the memory, and finds the cells that calamine blanks."""
         if name not in self._parts:
             return
@@ -71,6 +75,9 @@ class Workbook:
             columns.add(cell[1])
             last_row = cell[2]
         _check_size(int(last_row), max(map(_column_number, columns), default=0))
+        for cell in _FILLED_CELL.finditer(xml) if self._percent else ():
+            if (style := re.search(rb' s="(\d+)"', cell[0])) and int(style[1]) in self._percent:
+                yield int(cell[2]) - 1, _column_number(cell[1]) - 1, None
         if b't="e"' in xml:
             for cell in _ERROR_CELL.finditer(xml):
                 yield from _broken(cell[1], f"its formula gives {cell[2].decode()}. Mend it.")
@@ -96,6 +103,19 @@ def _check_size(rows: int, columns: int) -> None:
             f"it spans {rows:,} rows and {columns:,} columns; the limits are {limits.MOST_ROWS:,}"
             f" rows and {limits.MOST_CELLS:,} cells. Delete any stray cell far from the table."
         )
+
+
+def _percent_styles(path: Path) -> set[int]:
+    with zipfile.ZipFile(path) as archive:
+        if "xl/styles.xml" not in archive.namelist():
+            return set()
+        styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    formats = {"9": "0%", "10": "0.00%"} | {
+        own.attrib["numFmtId"]: own.get("formatCode", "")
+        for own in styles.iterfind("{*}numFmts/{*}numFmt")
+    }
+    codes = [formats.get(xf.get("numFmtId", ""), "") for xf in styles.iterfind("{*}cellXfs/{*}xf")]
+    return {n for n, code in enumerate(codes) if "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)}
 
 
 def _sheet_parts(path: Path) -> dict[str, str]:

@@ -14,10 +14,12 @@ from pyrail.errors import InputError
 from pyrail.files.atomic import write_file, write_folder
 from pyrail.files.clock import format_clock
 from pyrail.files.csv_files import csv_bytes, guard
+from pyrail.files.dates import format_moment
 from pyrail.files.grid import Cells
 from pyrail.files.schema import FORMAT, Cell, Column, Draft, Schema, Settings, Table
 from pyrail.files.settings import SETTINGS_FILE, SETTINGS_SHEET, setting_column
-from pyrail.files.workbook_writing import Tab, workbook_bytes
+from pyrail.files.sheet import fold
+from pyrail.files.workbook_writing import Tab, guide_tab, workbook_bytes
 
 
 def is_workbook(path: Path) -> bool:
@@ -60,8 +62,8 @@ def _show(value: Any, column: Column) -> Any:
         return "yes" if value else "no"
     if isinstance(value, tuple):
         return " > ".join(map(str, value))
-    if isinstance(value, dt.datetime) and column.cell is Cell.MOMENT:
-        return f"{value:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+    if isinstance(value, dt.datetime):
+        return format_moment(value, with_time=column.cell is Cell.MOMENT)
     if isinstance(value, dt.date):
         return f"{value:%Y-%m-%d}"
     if column.cell is Cell.CLOCK and isinstance(value, int | float | np.number):
@@ -100,7 +102,7 @@ def write_instance(path: Path, draft: Draft, schema: Schema) -> None:
         for table in schema.inputs:
             frame = draft.tables.get(table.name, pd.DataFrame())
             tabs.append(table_tab(table.name, _in_order(frame, table, every=True), table))
-        return write_file(path, workbook_bytes(tabs))
+        return write_file(path, workbook_bytes([*tabs, guide_tab(schema.inputs)]))
     files = {SETTINGS_FILE: _toml(settings, schema.settings).encode()}
     for table in schema.inputs:
         frame = draft.tables.get(table.name, pd.DataFrame())
@@ -125,6 +127,8 @@ def _in_order(frame: pd.DataFrame, table: Table, every: bool) -> pd.DataFrame:
         return any(value not in (None, "", ()) for value in values)
 
     known = [column.name for column in table.columns]
+    by_fold = {fold(name): name for name in known}
+    frame = frame.rename(columns=lambda heading: by_fold.get(fold(heading), heading))
     own = [name for name in frame.columns if name not in known]
     return frame.reindex(columns=[*(c.name for c in table.columns if wanted(c)), *own])
 

@@ -105,7 +105,7 @@ def test_times_of_day(seconds):
 
 
 def test_no_cell_is_a_formula(tmp_path):
-    texts = ["=1+1", "+1", "-1", "@a"]
+    texts = ["=1+1", "+1", "-1+1", "@a"]
     draft = Draft({"kind": "k"}, {"all": pd.DataFrame({"id": texts, "number": -1.5})})
     write_instance(tmp_path / "folder", draft, SCHEMA)
     rows = list(csv.reader(io.StringIO((tmp_path / "folder" / "all.csv").read_text())))
