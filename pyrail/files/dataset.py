@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
@@ -35,6 +35,9 @@ class Dataset(Generic[S_co]):
     raw: Tables = field(default_factory=dict)
     #: For each table in `raw`, the user's heading of each known column that it has.
     headings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    #: The settings and, by table, the columns that only the user's own rules know.
+    own_settings: Mapping[str, Any] = field(default_factory=dict)
+    own_columns: Tables = field(default_factory=dict)
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table]

@@ -1,7 +1,7 @@
 """From a folder, a workbook or DataFrames to typed tables, with all faults at once."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from pyrail.files.dataset import Dataset
 from pyrail.files.grid import Grid, frame_grid, header_names, is_misspelt, sheet_grid
 from pyrail.files.limits import MOST_TITLE_ROWS
 from pyrail.files.matrices import matrix_grid
+from pyrail.files.numbers import decimal_marks, readings
 from pyrail.files.references import check_references
 from pyrail.files.schema import Draft, Schema, Settings, Table, Tables
 from pyrail.files.settings import (
@@ -88,17 +89,21 @@ def read_instance(
     schemas: Mapping[str, Schema],
     overrides: Mapping[str, Any] | None = None,
     replaced: Tables | None = None,
+    own: Collection[str] = (),
 ) -> tuple[Dataset[Settings], list[Fault]]:
-    """The dataset and its faults. Raises `InputError` if not even the settings can be had."""
+    """The dataset and its faults. Raises `InputError` if not even the settings can be had.
+
+    `own` names further settings and columns to accept: those that the user's rules declare.
+    """
     extra = entries_of(overrides or {}, "--set")
     if isinstance(source, Draft):
-        own = entries_of(source.settings, "settings")
+        stored = entries_of(source.settings, "settings")
         read = partial(_from_frames, {**source.tables, **(replaced or {})})
-        return _dataset("the instance", "settings", own, extra, schemas, read)
+        return _dataset("the instance", "settings", stored, extra, schemas, read, own)
     with open_store(source.parent if fold(source.name) == fold(SETTINGS_FILE) else source) as store:
-        label, own = stored_entries(store)
+        label, stored = stored_entries(store)
         read = partial(_from_store, store, replaced=replaced)
-        return _dataset(str(source), label, own, extra, schemas, read)
+        return _dataset(str(source), label, stored, extra, schemas, read, own)
 
 
 def type_tables(frames: Tables, tables: Sequence[Table]) -> dict[str, pd.DataFrame]:
@@ -151,16 +156,29 @@ def table_in(path: Path, tables: Sequence[Table]) -> Table:
 def _dataset(
     source: str,
     label: str,
-    own: list[Entry],
+    stored: list[Entry],
     overrides: list[Entry],
     schemas: Mapping[str, Schema],
     read: Callable[[Sequence[Table], Settings | None], _Found],
+    own: Collection[str],
 ) -> tuple[Dataset[Settings], list[Fault]]:
-    kind = find_kind([*own, *overrides], schemas, label)
+    kind = find_kind([*stored, *overrides], schemas, label)
     if isinstance(kind, Fault):
         raise InputError([kind], source)
-    settings, faults = type_settings(own, overrides, schemas[kind].settings, kind, label)
-    found = read(schemas[kind].inputs, settings)
+    schema, names = schemas[kind], {fold(name): name for name in own}
+    theirs = names.keys() - map(fold, schema.settings.model_fields)
+    own_settings = {
+        names[fold(e.key)]: e.plain for e in stored + overrides if fold(e.key) in theirs
+    }
+    stored, overrides = ([e for e in es if fold(e.key) not in theirs] for es in (stored, overrides))
+    settings, faults = type_settings(stored, overrides, schema.settings, kind, label)
+    open_ended = [replace(t, keeps_raw=True, carried=(*t.carried, *own)) for t in schema.inputs]
+    found = read(open_ended if own else schema.inputs, settings)
+    own_columns = {
+        table: pd.DataFrame({names[fold(h)]: _own(raw[h]) for h in raw if fold(h) in names})
+        for table, raw in found.raw.items()
+        if names.keys() & map(fold, raw)
+    }
     faults += found.faults
     if settings is None:
         raise InputError(faults, source)
@@ -179,10 +197,25 @@ def _dataset(
         warnings=tuple(found.warnings),
         reasons=found.reasons,
         skipping=frozenset(found.skipping),
-        raw=found.raw,
+        raw={
+            t.name: found.raw[t.name] for t in schema.inputs if t.keeps_raw and t.name in found.raw
+        },
+        own_settings=own_settings,
+        own_columns=own_columns,
         headings=headings,
     )
     return dataset, faults
+
+
+def _own(cells: pd.Series) -> pd.Series:
+    """With None for a blank, and with numbers for text that has a decimal comma."""
+    comma = decimal_marks(cells.unique()) == {","}
+
+    def read(cell: Any) -> Any:
+        cell = cell.strip() if isinstance(cell, str) else cell
+        return readings(cell).get(",", cell) if comma and isinstance(cell, str) else cell
+
+    return pd.Series([None if is_blank(c) else read(c) for c in cells], cells.index, dtype=object)
 
 
 def _from_frames(

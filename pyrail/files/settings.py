@@ -39,6 +39,15 @@ class Entry:
     value: Any
     place: str
 
+    @property
+    def plain(self) -> Any:
+        """The value; a list if it fills several cells of a sheet."""
+        return (
+            _first(self.value)
+            if isinstance(self.value, _Row) and len(self.value) == 1
+            else self.value
+        )
+
 
 def entries_of(values: Mapping[str, Any], label: str) -> list[Entry]:
     return [Entry(str(key), value, f"{label}, {key}") for key, value in values.items()]

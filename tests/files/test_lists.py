@@ -111,3 +111,11 @@ def test_a_result_may_hold_one_of_its_tables(tmp_path, name):
     for given in [tmp_path / name] + [tmp_path] * (name == "jobs.csv"):
         _, tables = read_result(given, SCHEMA)
         assert (tables["jobs"]["job"].tolist(), len(tables["links"])) == (["a"], 0)
+
+
+def test_settings_and_columns_of_the_users_own_rules(typed):
+    (typed / "links.csv").write_text("link;capacity;Noise\nC-E;6;1,5\nA-B;1;")
+    given = {"incomplete": "skip", "Limit": "3"}
+    dataset, faults = read_instance(typed, {"k": SCHEMA}, given, own=["noise", "limit"])
+    assert (faults, dataset.own_settings, list(dataset.raw)) == ([], {"limit": "3"}, ["jobs"])
+    assert dataset.own_columns["links"].to_dict() == {"noise": {2: 1.5, 3: None}}
