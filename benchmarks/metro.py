@@ -10,7 +10,7 @@ import pandas as pd
 import pyrail
 from benchmarks.measuring import Measured, measure, print_table, run_parts
 from pyrail.metro.data.tables import read_plan
-from pyrail.metro.models.simulator import simulate
+from pyrail.metro.models.simulator.simulate import simulate
 from pyrail.metro.rules.delays import spread_all
 
 CITY = "instances/bengaluru"

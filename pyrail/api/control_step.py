@@ -18,13 +18,13 @@ from pyrail.engine.workers import Workers
 from pyrail.errors import InputError
 from pyrail.files.clock import format_clock, parse_clock
 from pyrail.files.reading import type_tables
-from pyrail.metro.check.verdict import check
 from pyrail.metro.data.demand import MARGIN_SECONDS
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.schema import WAITING
 from pyrail.metro.data.tables import timetable_table
 from pyrail.metro.methods.controller import Controller
 from pyrail.metro.methods.live_state import state_at, with_waiting
+from pyrail.metro.results import tables as output
 
 
 @dataclass(frozen=True)
@@ -90,8 +90,8 @@ def control_step(
         controller.warm_up()
         controller.step(second, limit, True, hit)
         after = controller.incumbent
-        tables = {"timetable": timetable_table(after.metro, after.forecast)}
-        verdict = check(after.metro, tables, context)
+        tables = {"timetable": timetable_table(after.metro, after.plan)}
+        verdict = output.verdict(after.metro, tables, context)
     return ControlStep(
         verdict.tables["timetable"],
         verdict.tables["frequencies"],

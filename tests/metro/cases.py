@@ -8,7 +8,6 @@ import pyrail
 from pyrail.files.clock import parse_clock
 from pyrail.metro.data.schema import SCHEMA
 from pyrail.metro.data.tables import timetable_table
-from pyrail.metro.models.simulator import simulate
 from tests.metro.tiny import TINY
 
 #: Steps are long enough that a busy machine cuts no solve short.
@@ -31,7 +30,7 @@ def draft(base=TINY, settings=(), **tables):
 
 def regular_timetable(instance):
     metro = pyrail.load(instance).data
-    return timetable_table(metro, simulate(metro, metro.regular))
+    return timetable_table(metro, metro.regular)
 
 
 def moved(timetable, trip, seconds):

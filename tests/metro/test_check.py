@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import pyrail
 from pyrail.metro.check.breaches import breaches
-from pyrail.metro.check.holds import KnockOn
+from pyrail.metro.check.delays import KnockOn
 from pyrail.metro.rules.delays import spread_all
 from tests.metro.cases import SEVEN, draft, forks, moved, regular_timetable, verdict_on
 

@@ -10,7 +10,7 @@ from pyrail.api.save import report_page
 from pyrail.core.context import Context
 from pyrail.engine.problem import Outcome, Status
 from pyrail.metro.data.tables import read_plan
-from pyrail.metro.models.simulator import simulate
+from pyrail.metro.models.simulator.simulate import simulate
 from pyrail.metro.rules.delays import spread_all
 from tests.metro.cases import AMPLE, SEVEN, draft, forks, regular_timetable
 from tests.metro.tiny import OPTIMA, TINY

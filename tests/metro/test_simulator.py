@@ -4,9 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyrail
+from pyrail.metro.check.passengers import ride
 from pyrail.metro.data.journeys import journeys_from
 from pyrail.metro.data.network import default_segment
-from pyrail.metro.models.simulator import simulate
+from pyrail.metro.models.simulator.simulate import simulate
 from tests.metro.cases import SEVEN, draft, forks
 
 
@@ -140,7 +141,8 @@ def test_no_one_is_lost_no_train_overfilled_and_a_plain_simulator_agrees(
         assert loads.max() <= route.capacity + 1e-6
         assert loads[:, -1] == pytest.approx(0, abs=1e-6)
     expected = parcel_by_parcel(metro, simulation.service, demand)
-    assert (simulation.passenger_hours, simulation.left_behind) == pytest.approx(expected, abs=1e-5)
+    for own in (simulation, ride(metro, plan)):
+        assert (own.passenger_hours, own.left_behind) == pytest.approx(expected, abs=1e-5)
 
 
 def test_only_those_within_an_hour_of_the_plan_ride():

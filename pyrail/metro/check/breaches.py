@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyrail.files.clock import format_clock
-from pyrail.metro.check.holds import KnockOn
+from pyrail.metro.check.delays import KnockOn
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Route
 from pyrail.metro.data.regular import FOLLOWED_SECONDS

@@ -1,21 +1,21 @@
-"""Verifies a timetable by the rules, and prices it with the simulator."""
+"""Verifies a timetable by the rules, and prices it from its passengers and its energy."""
 
-from pyrail.core.context import Context
+import numpy as np
+
 from pyrail.core.solution import Verdict
 from pyrail.errors import Fault
 from pyrail.files.clock import format_clock
 from pyrail.files.schema import Tables
 from pyrail.metro.check.breaches import Breach, breaches
+from pyrail.metro.check.passengers import ride
 from pyrail.metro.data.instance import Metro
-from pyrail.metro.data.tables import TripIds, frequencies_table, read_plan, timetable_table
+from pyrail.metro.data.tables import TripIds, read_plan, timetable_table
 from pyrail.metro.data.timetable import Plan
-from pyrail.metro.models.simulator import Simulation, simulate
-from pyrail.metro.rules.delays import spread_all
 
 _MOST_WARNINGS = 10
 
 
-def check(metro: Metro, tables: Tables, context: Context) -> Verdict:
+def check(metro: Metro, tables: Tables) -> Verdict:
     plan, ids, faults = read_plan(metro, tables["timetable"])
     if faults:
         return Verdict(tuple(faults))
@@ -24,22 +24,23 @@ def check(metro: Metro, tables: Tables, context: Context) -> Verdict:
     warnings = [f"A delay forces a breach at {fault}" for fault in forced[:_MOST_WARNINGS]]
     if len(forced) > _MOST_WARNINGS:
         warnings.append(f"Delays force {len(forced) - _MOST_WARNINGS} more breaches.")
-    simulation = simulate(metro, plan)
-    regular = simulate(metro, spread_all(metro, metro.regular))
+    riders, kwh = ride(metro, plan), _kwh(metro, plan)
+    loads = np.concatenate([load.ravel() for load in riders.loads])
     return Verdict(
         faults=tuple(describe(metro, plan, ids, breach) for breach in found if not breach.forced),
-        costs={"passenger_hours": simulation.passenger_hours, "energy": simulation.energy_cost},
+        costs={
+            "passenger_hours": riders.passenger_hours,
+            "energy": metro.settings.energy_weight * kwh,
+        },
         metrics={
-            **_measures(simulation),
-            "regular_objective": regular.cost,
-            **{f"regular_{name}": value for name, value in _measures(regular).items()},
+            "passenger_hours": riders.passenger_hours,
+            "kwh": kwh,
+            "left_behind": riders.left_behind,
+            "trips": sum(map(len, plan)),
             "passengers": metro.demand.passengers,
             "forced_breaches": len(forced),
         },
-        tables={
-            "timetable": timetable_table(metro, simulation, ids),
-            "frequencies": frequencies_table(metro, simulation),
-        },
+        tables={"timetable": timetable_table(metro, plan, ids).assign(load=loads)},
         warnings=tuple(warnings),
     )
 
@@ -55,10 +56,10 @@ def describe(metro: Metro, plan: Plan, ids: TripIds, breach: Breach) -> Fault:
     return Fault(place, f"rule {breach.rule}: {breach.message}.")
 
 
-def _measures(simulation: Simulation) -> dict[str, float]:
-    return {
-        "passenger_hours": simulation.passenger_hours,
-        "kwh": simulation.kwh,
-        "left_behind": simulation.left_behind,
-        "trips": sum(map(len, simulation.plan)),
-    }
+def _kwh(metro: Metro, plan: Plan) -> float:
+    """A run between two profiles, as a measured one may be, is interpolated."""
+    return sum(
+        float(np.interp(trips.runs[:, stop], segment.seconds, segment.kwh).sum())
+        for route, trips in zip(metro.routes, plan, strict=True)
+        for stop, segment in enumerate(route.segments)
+    )

@@ -1,159 +1,59 @@
-"""Demand in the form that the simulator reads.
-
-A *stream* is the passengers who have the same legs still ahead of them. A *queue* is the streams
-that wait at one station for the same set of routes. A *place* is one stop of one route.
-"""
+"""The passengers who ride, with the journey that each takes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pyrail.errors import InputError
-from pyrail.metro.data.journeys import Journey, carriers, journeys_from
+from pyrail.metro.data.journeys import Journey, journeys_from
 from pyrail.metro.data.network import Floats, Ints, Route
 from pyrail.metro.data.schema import MetroSettings
 
 #: Those who enter up to this long before the start or after the end ride.
 MARGIN_SECONDS = 3600
-_EXIT = -1
+#: The simulator keeps a count for each time and journey: 400 MB of them.
 _MOST_CELLS = 50_000_000
 
-
-class Streams(NamedTuple):
-    """Flat arrays, for compiled code. An array `*_from` holds where each owner's range begins."""
-
-    #: The times at which a rate of entry changes.
-    times: Ints
-    #: How many have entered by each of those times, by stream and by queue.
-    entered: Floats
-    entered_queue: Floats
-    stream_from: Ints
-    queue_of: Ints
-    #: The queues that board at each place.
-    boarding_from: Ints
-    boarding: Ints
-    #: A train keeps its passengers in compartments, one for each place and stream to join there.
-    compartment_from: Ints
-    onward: Ints
-    #: By route and stream.
-    compartment: Ints
+NEVER_HOME = (
+    "Passengers would still be waiting a day after the end. Check that the demand is in passengers"
+    " for its span, and that capacity is for a whole train."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    streams: Streams
-    #: The routes and stops at which each queue boards.
-    queues: tuple[tuple[tuple[int, int], ...], ...]
-    #: The first place of each route, and the number of places.
-    place_from: Ints
-    #: The places at which passengers alight to change.
-    feeders: Ints
-    #: How many places feed each queue on each route, by queue and route.
-    fed_by: Ints
-    passengers: float
-    #: The sum of all passengers' times of entry.
-    entry_seconds: float
+    """Row by row, passengers enter at a steady rate from `start` to `end`."""
+
+    journeys: tuple[Journey, ...]
+    #: Each row's place in `journeys`.
+    journey: Ints
+    start: Ints
+    end: Ints
+    per_second: Floats
     #: The queues were counted at this time: those who enter in its second replace all who wait.
     counted_at: int | None = None
+
+    @property
+    def passengers(self) -> float:
+        return float(self.per_second @ (self.end - self.start))
 
 
 def build_demand(rows: pd.DataFrame, routes: Sequence[Route], settings: MetroSettings) -> Demand:
     """`rows` are as in the demand table, and all their journeys can be made."""
     first, last = settings.start - MARGIN_SECONDS, settings.end + MARGIN_SECONDS
-    rows = rows[
-        (rows["end"] > first)
-        & (rows["start"] < last)
-        & (rows["passengers"] > 0)
-        & (rows["origin"] != rows["destination"])
-    ]
+    rides = (rows["passengers"] > 0) & (rows["origin"] != rows["destination"])
+    rows = rows[rides & (rows["end"] > first) & (rows["start"] < last)]
     reach = {origin: journeys_from(origin, routes, settings) for origin in set(rows["origin"])}
-    made = [reach[a][b] for a, b in zip(rows["origin"], rows["destination"], strict=True)]
-    served = cache(lambda leg: carriers(leg, routes))
-    ahead = {journey[leg:] for journey in set(made) for leg in range(len(journey))}
-    streams = sorted(ahead, key=lambda journey: (served(journey[0]), journey))
-    number = {journey: index for index, journey in enumerate(streams)}
-    queues = {key: index for index, key in enumerate(sorted({served(j[0]) for j in streams}))}
-    queue_of = _ints([queues[served(journey[0])] for journey in streams])
-    stream_from = np.searchsorted(queue_of, np.arange(len(queues) + 1))
-
-    place_from = np.cumsum([0, *(len(route.stations) for route in routes)])
-    places = np.arange(place_from[-1] + 1)
-    boarding = _pairs(
-        sorted((place_from[r] + stop, queue) for key, queue in queues.items() for r, stop in key)
-    )
-    rides = {
-        (r, number[journey]): (place_from[r] + stop + len(journey[0]) - 1, _next(journey, number))
-        for journey in streams
-        for r, stop in served(journey[0])
-    }
-    compartments = {key: index for index, key in enumerate(sorted(set(rides.values())))}
-    compartment = np.zeros((len(routes), len(streams)), dtype=np.int64)
-    for ride, key in rides.items():
-        compartment[ride] = compartments[key]
-    alighting, onward = _pairs(list(compartments))
-    feeds = {(place, queue_of[stream]) for place, stream in compartments if stream != _EXIT}
-    fed_by = np.zeros((len(queues), len(routes)), dtype=np.int64)
-    for place, queue in feeds:
-        fed_by[queue, np.searchsorted(place_from, place, "right") - 1] += 1
-
-    times, entered = _entries(rows, _ints([number[j] for j in made]), len(streams), first, last)
-    by_queue = np.zeros((len(times), len(queues)))
-    for queue, (a, b) in enumerate(pairwise(stream_from)):
-        by_queue[:, queue] = entered[:, a:b].sum(axis=1)
-    total = by_queue.sum(axis=1)
-    return Demand(
-        Streams(
-            times,
-            entered,
-            by_queue,
-            stream_from,
-            queue_of,
-            np.searchsorted(boarding[0], places),
-            boarding[1],
-            np.searchsorted(alighting, places),
-            onward,
-            compartment,
-        ),
-        tuple(queues),
-        place_from,
-        np.unique(alighting[onward != _EXIT]),
-        fed_by,
-        float(total[-1]),
-        float(np.diff(total) @ (times[1:] + times[:-1]) / 2),
-    )
-
-
-def _entries(
-    rows: pd.DataFrame, stream: Ints, count: int, first: int, last: int
-) -> tuple[Ints, Floats]:
-    rate = (rows["passengers"] / (rows["end"] - rows["start"])).to_numpy(float)
-    begins, ends = (rows[edge].to_numpy(np.int64).clip(first, last) for edge in ("start", "end"))
-    times = np.unique(np.concatenate([[first, last], begins, ends]))
-    if len(times) * count > _MOST_CELLS:
+    pairs: dict[tuple[str, str], int] = {}
+    ends = zip(rows["origin"], rows["destination"], strict=True)
+    journey = np.array([pairs.setdefault(pair, len(pairs)) for pair in ends], dtype=np.int64)
+    start, end = (rows[edge].to_numpy(np.int64).clip(first, last) for edge in ("start", "end"))
+    if (times := len(np.union1d(start, end))) * len(pairs) > _MOST_CELLS:
         raise InputError(
-            f"The demand has {len(times):,} different times for {count:,} journeys, which is too"
+            f"The demand has {times:,} different times for {len(pairs):,} journeys, which is too"
             " fine. Add it up over longer spans, such as 15 minutes."
         )
-    change = np.zeros((len(times), count))
-    np.add.at(change, (np.searchsorted(times, begins), stream), rate)
-    np.add.at(change, (np.searchsorted(times, ends), stream), -rate)
-    within = np.cumsum(change, axis=0)[:-1].clip(0) * np.diff(times)[:, None]
-    return times, np.pad(np.cumsum(within, axis=0), ((1, 0), (0, 0)))
-
-
-def _next(journey: Journey, number: dict[Journey, int]) -> int:
-    return number[journey[1:]] if len(journey) > 1 else _EXIT
-
-
-def _ints(values: list[int]) -> Ints:
-    return np.array(values, dtype=np.int64)
-
-
-def _pairs(pairs: list[tuple[int, int]]) -> Ints:
-    """The first members in one row, and the second in another."""
-    return np.array(pairs, dtype=np.int64).reshape(-1, 2).T.copy()
+    per_second = (rows["passengers"] / (rows["end"] - rows["start"])).to_numpy(float)
+    return Demand(tuple(reach[a][b] for a, b in pairs), journey, start, end, per_second)

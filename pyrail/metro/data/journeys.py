@@ -44,13 +44,3 @@ def journeys_from(
                 label = (seconds + settings.transfer_seconds, count + 1, (*times, seconds))
                 heapq.heappush(heap, (*label, (*taken, other), there, passed, (*changes, station)))
     return found
-
-
-def carriers(leg: Leg, routes: Sequence[Route]) -> tuple[tuple[int, int], ...]:
-    """The routes that call at just these stations in turn, each with its stop at the first."""
-    starts = ((route, route.stations.index(leg[0])) for route in routes if leg[0] in route.stations)
-    return tuple(
-        (route.index, stop)
-        for route, stop in starts
-        if route.stations[stop : stop + len(leg)] == leg
-    )

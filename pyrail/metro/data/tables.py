@@ -1,16 +1,14 @@
 """Between plans and the output tables."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from pyrail.errors import Fault, did_you_mean
 from pyrail.metro.data.instance import Metro
-from pyrail.metro.data.network import Floats, Route
+from pyrail.metro.data.network import Route
 from pyrail.metro.data.timetable import Plan, Trips
-from pyrail.metro.models.simulator import Simulation
 
 #: The id of each route's trips.
 TripIds = list[list[str]]
@@ -23,16 +21,8 @@ def trip_ids(metro: Metro, plan: Plan) -> TripIds:
     ]
 
 
-def planned_loads(metro: Metro, simulation: Simulation, route: int) -> Floats:
-    first = len(metro.before[route])
-    loads = simulation.by_trip(simulation.calls.load, route)
-    return loads[first : first + len(simulation.plan[route])]
-
-
-def timetable_table(
-    metro: Metro, simulation: Simulation, ids: TripIds | None = None
-) -> pd.DataFrame:
-    ids = ids or trip_ids(metro, simulation.plan)
+def timetable_table(metro: Metro, plan: Plan, ids: TripIds | None = None) -> pd.DataFrame:
+    ids = ids or trip_ids(metro, plan)
     parts = [
         pd.DataFrame(
             {
@@ -42,25 +32,11 @@ def timetable_table(
                 "station": np.tile(route.stations, len(trips)),
                 "arrival": trips.arrival.ravel(),
                 "departure": trips.departure.ravel(),
-                "load": planned_loads(metro, simulation, route.index).ravel().round(2),
             }
         )
-        for route, trips in zip(metro.routes, simulation.plan, strict=True)
+        for route, trips in zip(metro.routes, plan, strict=True)
     ]
     return pd.concat(parts, ignore_index=True)
-
-
-def frequencies_table(metro: Metro, simulation: Simulation) -> pd.DataFrame:
-    rows = []
-    for route, trips in zip(metro.routes, simulation.plan, strict=True):
-        loads = planned_loads(metro, simulation, route.index)
-        begins = metro.phase_edges[:-1]
-        firsts = [*np.searchsorted(trips.leaves, begins), len(trips)]
-        for phase, (start, (a, b)) in enumerate(zip(begins, pairwise(firsts), strict=True), 1):
-            peak = round(float(loads[a:b].sum(axis=0).max()), 2)
-            rows.append((route.line, route.direction, phase, b - a, start, peak))
-    columns = ["line", "direction", "phase", "trains", "start", "peak_load"]
-    return pd.DataFrame(rows, columns=columns)
 
 
 def read_plan(metro: Metro, timetable: pd.DataFrame) -> tuple[Plan, TripIds, list[Fault]]:

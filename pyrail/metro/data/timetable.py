@@ -1,11 +1,10 @@
 """The times of trips, route by route."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from pyrail.metro.data.network import Floats, Ints, Route
+from pyrail.metro.data.network import Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,16 +61,3 @@ def running(runs: Ints, dwell: int) -> Trips:
 
 def with_routes(plan: Plan, changed: dict[int, Trips]) -> Plan:
     return tuple(changed.get(index, trips) for index, trips in enumerate(plan))
-
-
-def energy_kwh(routes: Sequence[Route], plan: Plan) -> float:
-    return sum(float(trip_kwh(route, plan[route.index]).sum()) for route in routes)
-
-
-def trip_kwh(route: Route, trips: Trips) -> Floats:
-    """A run that lies between two profiles, as a measured one may, is interpolated."""
-    runs = trips.runs
-    kwh = np.zeros(len(trips))
-    for index, segment in enumerate(route.segments):
-        kwh += np.interp(runs[:, index], segment.seconds, segment.kwh)
-    return kwh

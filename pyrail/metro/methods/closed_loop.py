@@ -13,7 +13,7 @@ from pyrail.metro.data.tables import read_plan, timetable_table
 from pyrail.metro.methods.control_loop import Loop
 from pyrail.metro.methods.controller import Controller
 from pyrail.metro.methods.incumbent import Incumbent
-from pyrail.metro.models.simulator import Simulation, simulate
+from pyrail.metro.models.simulator.simulate import Simulation, simulate
 from pyrail.metro.rules.delays import spread_all
 
 #: The last check and the report get through about this many calls in a second.
@@ -79,5 +79,5 @@ def _first_plan(metro: Metro, run: Run) -> Incumbent:
 def _offer(
     metro: Metro, run: Run, simulation: Simulation, step: str, from_model: bool = False
 ) -> None:
-    tables = {"timetable": timetable_table(metro, simulation)}
+    tables = {"timetable": timetable_table(metro, simulation.plan)}
     run.offer(Solution(tables, simulation.cost, from_model=from_model), step)

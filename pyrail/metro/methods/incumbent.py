@@ -3,11 +3,10 @@
 from dataclasses import dataclass, replace
 
 from pyrail.metro.check.breaches import breaches
-from pyrail.metro.check.holds import Hold
 from pyrail.metro.data.instance import Delay, Metro
 from pyrail.metro.data.timetable import Plan, Trips, with_routes
-from pyrail.metro.models.simulator import Simulation, simulate
-from pyrail.metro.rules.delays import spread
+from pyrail.metro.models.simulator.simulate import Simulation, simulate
+from pyrail.metro.rules.delays import Hold, spread
 
 _LEAST_GAIN = 1e-6
 

@@ -11,7 +11,7 @@ from pyrail.metro.data.timetable import Trips, joined, running, with_routes
 from pyrail.metro.methods.incumbent import Incumbent
 from pyrail.metro.methods.timetable_builder import draft_counts, draft_speeds
 from pyrail.metro.models.problems import higher_problem, lower_problem, single_problem
-from pyrail.metro.models.simulator import simulate
+from pyrail.metro.models.simulator.simulate import simulate
 from pyrail.metro.models.window import Window
 
 #: New planned trips for some routes; None if an answer could not be made into a plan.

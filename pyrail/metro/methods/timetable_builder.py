@@ -13,8 +13,8 @@ from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Floats, Ints, Route
 from pyrail.metro.data.occupancy import Occupancy
 from pyrail.metro.data.timetable import Trips, joined, running
-from pyrail.metro.models.forecast import between
-from pyrail.metro.models.simulator import Simulation
+from pyrail.metro.models.simulator.forecast import between
+from pyrail.metro.models.simulator.simulate import Simulation
 
 #: A trip whose train is needed runs as if it were fuller, by these shares of its capacity.
 _HASTE = (0.0, 0.03, 0.08, 0.2, 1e6)

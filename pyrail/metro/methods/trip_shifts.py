@@ -10,8 +10,14 @@ from numpy.typing import NDArray
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Floats, Ints, Route
 from pyrail.metro.data.timetable import Trips
-from pyrail.metro.models.forecast import batches_of, call_numbers, joined_queue, queues_of, serving
-from pyrail.metro.models.simulator import Simulation
+from pyrail.metro.models.simulator.forecast import (
+    batches_of,
+    call_numbers,
+    joined_queue,
+    queues_of,
+    serving,
+)
+from pyrail.metro.models.simulator.simulate import Simulation
 
 _STEPS_EACH_WAY = 24
 _MOST_TRIPS = 40
@@ -100,18 +106,18 @@ class _Chain:
 
     def boarding_cost(self) -> Floats:
         """Less what each trip saves its passengers, against the next train of another route."""
-        metro, forecast, index = self.metro, self.forecast, self.route.index
+        forecast, index = self.forecast, self.route.index
         cost = np.zeros((len(self.rows) - 1, len(self.shifts), len(self.shifts)))
-        for queue in queues_of(metro, (index,)):
-            stop = dict(metro.demand.queues[queue])[index]
+        for queue in queues_of(forecast, (index,)):
+            stop = dict(forecast.queues.served[queue])[index]
             times = self.trips.departure[:, stop, None] + self.shifts
-            calls = serving(metro, forecast, queue)
+            calls = serving(forecast, queue)
             others = forecast.calls.departure[calls[forecast.calls.route[calls] != index]]
             others = np.concatenate([[times.min() - 1], others, [times.max()]])
             others.sort()
             following = np.searchsorted(others, times[1:])
-            came = joined_queue(metro, forecast, queue, times)
-            taken = joined_queue(metro, forecast, queue, others[following - 1])
+            came = joined_queue(forecast, queue, times)
+            taken = joined_queue(forecast, queue, others[following - 1])
             boarding = came[1:, None, :] - np.maximum(came[:-1, :, None], taken[:, None, :])
             cost -= boarding * (others[following] - times[1:])[:, None, :]
         return cost
@@ -126,13 +132,13 @@ class _Chain:
 
     def changing_cost(self) -> Floats:
         """The wait of those who change from these trips to other routes."""
-        metro, forecast = self.metro, self.forecast
+        forecast = self.forecast
         cost = np.zeros((len(self.rows), len(self.shifts)))
-        for queue in np.flatnonzero(metro.demand.fed_by[:, self.route.index]).tolist():
+        for queue in np.flatnonzero(forecast.queues.fed_by[:, self.route.index]).tolist():
             feeders, times, counts = batches_of(forecast, queue)
             own = (feeders >= self.calls[0, 0]) & (feeders <= self.calls[-1, -1])
             ready = times[own, None] + self.shifts
-            onward = forecast.calls.departure[serving(metro, forecast, queue)]
+            onward = forecast.calls.departure[serving(forecast, queue)]
             waits = onward[np.searchsorted(onward, ready).clip(max=len(onward) - 1)] - ready
             trips = (feeders[own] - self.calls[0, 0]) // self.calls.shape[1]
             np.add.at(cost, trips, counts[own, None] * waits.clip(0))

@@ -8,10 +8,11 @@ import numpy as np
 
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Floats, Ints, Route
-from pyrail.metro.data.timetable import Trips, joined, running, trip_kwh
+from pyrail.metro.data.timetable import Trips, joined, running
 from pyrail.metro.methods.timetable_builder import USUAL_HASTE, best_runs
-from pyrail.metro.models.forecast import between, joined_queue, queues_of
-from pyrail.metro.models.simulator import Simulation
+from pyrail.metro.models.simulator.energy import trip_kwh
+from pyrail.metro.models.simulator.forecast import between, joined_queue, queues_of
+from pyrail.metro.models.simulator.simulate import Simulation
 
 # Loads vary from train to train, so some are full before the phase's mean is.
 _USABLE_SHARE = 0.95
@@ -31,10 +32,10 @@ def absorption_data(
         for count in _depot_counts(metro, flow, by_route[r ^ 1], edges)
     ]
     riders: dict[frozenset[int], Floats] = defaultdict(lambda: np.zeros(len(edges) - 1))
-    for queue in queues_of(metro, tuple(kept)):
-        served = metro.demand.queues[queue]
+    for queue in queues_of(forecast, tuple(kept)):
+        served = forecast.queues.served[queue]
         times = by_route[served[0][0]].edges_at(served[0][1])
-        came = np.diff(joined_queue(metro, forecast, queue, times))
+        came = np.diff(joined_queue(forecast, queue, times))
         riders[frozenset(local[route] for route, _ in served)] += came
     sharing = {
         frozenset(local[route] for route, _ in users)

@@ -12,7 +12,7 @@ from pyrail.metro.data.network import Ints
 from pyrail.metro.data.timetable import Trips
 from pyrail.metro.models.absorption import absorption_data
 from pyrail.metro.models.scheduling import scheduling_data
-from pyrail.metro.models.simulator import Simulation
+from pyrail.metro.models.simulator.simulate import Simulation
 from pyrail.metro.models.timetable import connections_data, gaps_data, gauges_data
 from pyrail.metro.models.window import Window
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from pyrail.metro.check.holds import KnockOn
 from pyrail.metro.methods.timetable_builder import best_runs
 from pyrail.metro.models.window import Window
+from pyrail.metro.rules.delays import hold_of
 
 _Pairs = Iterator[tuple[int, int]]
 
@@ -35,8 +35,8 @@ def scheduling_data(
     station_number = {station: number for number, station in enumerate(stations, 1)}
     at_place = [station for route in metro.routes for station in route.stations]
     held: Counter[int] = Counter()
-    for hold in KnockOn(metro, window.forecast.plan).holds:
-        if hold.route in window.group:
+    for delay in metro.delays:
+        if (hold := hold_of(metro, window.forecast.plan, delay)) and hold.route in window.group:
             row = len(metro.before[hold.route]) + hold.trip
             held[window.calls[hold.route][row, hold.stop]] += hold.seconds
     own = window.own

@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyrail.metro.models.forecast import batches_of, entered, queues_of, serving
+from pyrail.metro.models.simulator.forecast import batches_of, entered, queues_of, serving
 from pyrail.metro.models.window import Window
 
 
 def gaps_data(window: Window) -> dict[str, Any]:
-    metro, forecast, calls = window.metro, window.forecast, window.forecast.calls
+    forecast, calls = window.forecast, window.forecast.calls
     queued: dict[tuple[int, int], float] = defaultdict(float)
     rates: dict[tuple[int, int], float] = defaultdict(float)
-    queues_at = np.diff(metro.demand.streams.boarding_from)
-    for queue in queues_of(metro, window.group):
-        order = serving(metro, forecast, queue)
+    queues_at = np.diff(forecast.queues.streams.boarding_from)
+    for queue in queues_of(forecast, window.group):
+        order = serving(forecast, queue)
         own = window.movable[order[:-1]] | window.movable[order[1:]]
         a, b = order[:-1][own], order[1:][own]
-        came = entered(metro, queue, calls.departure[b]) - entered(metro, queue, calls.departure[a])
+        came = np.diff(entered(forecast, queue, calls.departure[order]))[own]
         left = calls.left_behind[a] / queues_at[calls.place[a]]
         hourly = 3600 * came / (calls.departure[b] - calls.departure[a]).clip(1)
         for gap, count, rate in zip(zip(a, b, strict=True), came + left, hourly, strict=True):
@@ -39,9 +39,9 @@ def connections_data(window: Window, moving: NDArray[np.bool_]) -> dict[str, Any
     metro, forecast, calls = window.metro, window.forecast, window.forecast.calls
     changing: Counter[tuple[int, int]] = Counter()
     next_in = {}
-    for queue in np.flatnonzero(metro.demand.fed_by.any(axis=1)).tolist():
+    for queue in np.flatnonzero(forecast.queues.fed_by.any(axis=1)).tolist():
         feeders, ready, counts = batches_of(forecast, queue)
-        order = serving(metro, forecast, queue)
+        order = serving(forecast, queue)
         times = calls.departure[order]
         taken = np.searchsorted(times, ready).clip(max=len(order) - 2)
         own = (window.movable[feeders] | window.movable[order[taken]]) & (counts >= 0.5)
@@ -80,7 +80,7 @@ def gauges_data(window: Window) -> dict[str, Any]:
 
 def _pooled(window: Window, weights: dict[tuple[int, int], float]) -> dict[tuple[int, int], float]:
     """Moves the weights of two trains' neighbouring stops to the heaviest of them."""
-    calls, first_place = window.forecast.calls, window.metro.demand.place_from
+    calls, first_place = window.forecast.calls, window.forecast.queues.place_from
     pools: dict[tuple[int, int, int], list[tuple[int, int]]] = defaultdict(list)
     for gap in weights:
         stop_a, stop_b = (calls.place[call] - first_place[calls.route[call]] for call in gap)

@@ -8,8 +8,8 @@ from pyrail.engine.problem import Answer
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Ints
 from pyrail.metro.data.timetable import Trips
-from pyrail.metro.models.forecast import call_numbers
-from pyrail.metro.models.simulator import Simulation
+from pyrail.metro.models.simulator.forecast import call_numbers
+from pyrail.metro.models.simulator.simulate import Simulation
 
 # Smaller problems can afford more freedom.
 _FEW_CALLS, _VERY_FEW_CALLS = 160, 60

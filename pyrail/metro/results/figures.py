@@ -11,10 +11,11 @@ from pyrail.files.writing import display
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Route
 from pyrail.metro.data.schema import STEPS
-from pyrail.metro.data.tables import frequencies_table, read_plan
-from pyrail.metro.models.forecast import joined_queue, queues_of
-from pyrail.metro.models.simulator import Simulation, simulate
+from pyrail.metro.data.tables import read_plan
+from pyrail.metro.models.simulator.forecast import joined_queue, queues_of
+from pyrail.metro.models.simulator.simulate import Simulation, simulate
 from pyrail.metro.results.summary import change, control_lines, headline, side_by_side
+from pyrail.metro.results.tables import frequencies_table
 from pyrail.metro.rules.delays import spread_all
 from pyrail.report.figures import COLOURS, MUTED, bars, lines, time_distance
 from pyrail.report.page import KeyFigure, Page, Section
@@ -37,10 +38,10 @@ def report(metro: Metro, result: Result) -> Page:
         " each kWh of the planned trips."
     )
     sections = [*_queues(metro, planned, regular)]
-    frequencies = frequencies_table(metro, planned), frequencies_table(metro, regular)
+    frequencies = frequencies_table(metro, result.tables["timetable"])
     for up, down in zip(metro.routes[::2], metro.routes[1::2], strict=True):
         sections.append(_diagram(metro, up, result.tables["timetable"]))
-        sections += [_frequency(metro, route, *frequencies) for route in (up, down)]
+        sections += [_frequency(metro, route, frequencies, regular) for route in (up, down)]
     if "steps" in result.tables:
         text = "What each level did at each step, and the cost that it then foresaw for the plan."
         sections.append(
@@ -84,13 +85,15 @@ def _diagram(metro: Metro, route: Route, timetable: pd.DataFrame) -> Section:
     return Section(f"{route.line}: time and distance", text, figure)
 
 
-def _frequency(metro: Metro, route: Route, planned: pd.DataFrame, regular: pd.DataFrame) -> Section:
+def _frequency(metro: Metro, route: Route, planned: pd.DataFrame, regular: Simulation) -> Section:
     own = (planned["line"] == route.line) & (planned["direction"] == route.direction)
+    leaves = regular.plan[route.index].leaves
+    firsts = np.searchsorted(leaves, metro.phase_edges[:-1])
     frame = pd.DataFrame(
         {
             "phase from": planned.loc[own, "start"],
             "planned trains": planned.loc[own, "trains"],
-            "regular trains": regular.loc[own, "trains"],
+            "regular trains": np.diff([*firsts, len(leaves)]),
             "demand in trainloads": (planned.loc[own, "peak_load"] / route.capacity).round(1),
         }
     )
@@ -121,8 +124,8 @@ def _queues(metro: Metro, planned: Simulation, regular: Simulation) -> Iterator[
     frame = pd.DataFrame({"time": seconds[firsts]})
     for name, simulation in (("plan", planned), ("regular service", regular)):
         waiting = np.zeros(len(seconds))
-        for queue in queues_of(metro, tuple(range(len(metro.routes)))):
-            waiting += joined_queue(metro, simulation, queue, seconds)
+        for queue in queues_of(simulation, tuple(range(len(metro.routes)))):
+            waiting += joined_queue(simulation, queue, seconds)
         calls = simulation.calls
         waiting -= np.bincount(calls.departure.clip(start, end) - start, calls.boarded).cumsum()[
             : len(seconds)

@@ -1,17 +1,42 @@
 """What a delay does to trains that keep their order and their speed profiles."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pyrail.metro.check.holds import Hold, hold_of
 from pyrail.metro.data.instance import Delay, Metro
 from pyrail.metro.data.network import Ints
 from pyrail.metro.data.timetable import Plan, Trips
 
 #: Events, the events that follow them, and the least seconds between.
 _Links = tuple[Ints, Ints, Ints | int]
+
+
+@dataclass(frozen=True, order=True)
+class Hold:
+    """The call that a delay hits."""
+
+    #: Its arrival, which is when the controller learns of it.
+    time: int
+    route: int
+    #: Its place in the plan.
+    trip: int
+    stop: int
+    seconds: int
+
+
+def hold_of(metro: Metro, plan: Plan, delay: Delay) -> Hold | None:
+    """None if no planned trip comes after the delay's time."""
+    holds = (
+        Hold(int(trips.arrival[trip, stop]), route.index, trip, stop, delay.seconds)
+        for route, trips in zip(metro.routes, plan, strict=True)
+        if route.line == delay.line
+        for trip, stop in np.argwhere(
+            (trips.arrival > delay.time) & (np.array(route.stations) == delay.station)
+        ).tolist()
+    )
+    return min(holds, default=None)
 
 
 def next_hold(metro: Metro, plan: Plan, delays: list[Delay]) -> tuple[Hold, Delay] | None:

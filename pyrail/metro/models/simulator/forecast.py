@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Floats, Ints
-from pyrail.metro.models.simulator import Simulation
+from pyrail.metro.models.simulator.simulate import Simulation
 
 
 def call_numbers(forecast: Simulation, route: int) -> Ints:
@@ -22,15 +21,15 @@ def between(forecast: Simulation, route: int, by_trip: Floats, edges: Ints) -> F
     return np.diff([np.interp(edges, leaves, column) for column in total.T]).T
 
 
-def queues_of(metro: Metro, routes: tuple[int, ...]) -> Iterator[int]:
-    for queue, served in enumerate(metro.demand.queues):
+def queues_of(forecast: Simulation, routes: tuple[int, ...]) -> Iterator[int]:
+    for queue, served in enumerate(forecast.queues.served):
         if any(route in routes for route, _ in served):
             yield queue
 
 
-def entered(metro: Metro, queue: int, times: Ints) -> Floats:
+def entered(forecast: Simulation, queue: int, times: Ints) -> Floats:
     """How many have joined a queue from the street by each time."""
-    streams = metro.demand.streams
+    streams = forecast.queues.streams
     return np.interp(times, streams.times, streams.entered_queue[:, queue])
 
 
@@ -42,15 +41,15 @@ def batches_of(forecast: Simulation, queue: int) -> tuple[Ints, Ints, Floats]:
     return batches.call[own], batches.time[own], np.diff(batches.total[first:last])
 
 
-def joined_queue(metro: Metro, forecast: Simulation, queue: int, times: Ints) -> Floats:
+def joined_queue(forecast: Simulation, queue: int, times: Ints) -> Floats:
     """How many have joined a queue by each time, from the street and from other trains."""
     batch = np.searchsorted(batches_of(forecast, queue)[1], times, "right")
     changed: Floats = forecast.batches.total[forecast.batches.first[queue] + batch]
-    return entered(metro, queue, times) + changed
+    return entered(forecast, queue, times) + changed
 
 
-def serving(metro: Metro, forecast: Simulation, queue: int) -> Ints:
+def serving(forecast: Simulation, queue: int) -> Ints:
     """The calls that take from a queue, in order of departure."""
-    served = metro.demand.queues[queue]
+    served = forecast.queues.served[queue]
     calls = np.concatenate([call_numbers(forecast, route)[:, stop] for route, stop in served])
     return calls[np.argsort(forecast.calls.departure[calls], kind="stable")]

@@ -6,12 +6,14 @@ from itertools import pairwise
 import numpy as np
 
 from pyrail.errors import InputError
-from pyrail.metro.data.demand import MARGIN_SECONDS, Demand
+from pyrail.metro.data.demand import MARGIN_SECONDS, NEVER_HOME
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Floats, Ints
 from pyrail.metro.data.regular import FOLLOWED_SECONDS
-from pyrail.metro.data.timetable import Plan, energy_kwh, joined
-from pyrail.metro.models.boarding import Batches, Calls, ride
+from pyrail.metro.data.timetable import Plan, joined
+from pyrail.metro.models.simulator.boarding import Batches, Calls, ride
+from pyrail.metro.models.simulator.energy import energy_kwh
+from pyrail.metro.models.simulator.queues import Queues, build_queues
 
 _ROUNDING = 1e-9
 
@@ -22,6 +24,7 @@ class Simulation:
     #: The trips that ran: the fixed ones before, the plan's, and as many fixed ones after as it
     #: took to bring everyone home.
     service: Plan
+    queues: Queues
     calls: Calls
     batches: Batches
     #: The first call of each route, and the number of calls.
@@ -54,23 +57,21 @@ def simulate(metro: Metro, plan: Plan) -> Simulation:
         if simulation.exited >= metro.demand.passengers * (1 - _ROUNDING):
             return simulation
         if followed >= FOLLOWED_SECONDS:
-            raise InputError(
-                "Passengers would still be waiting a day after the end. Check that the demand is"
-                " in passengers for its span, and that capacity is for a whole train."
-            )
+            raise InputError(NEVER_HOME)
         followed *= 2
 
 
 def _simulate(metro: Metro, plan: Plan, until: int) -> Simulation:
-    demand, streams = metro.demand, metro.demand.streams
+    queues, counted_at = build_queues(metro.demand, metro.routes), metro.demand.counted_at
+    streams = queues.streams
     service = tuple(
         joined(before, trips, after[: after.begun(until) + 1])
         for before, trips, after in zip(metro.before, plan, metro.after, strict=True)
     )
-    calls, cells = _calls(demand, service)
-    batches = _batches(demand, service)
+    calls, cells = _calls(queues, service)
+    batches = _batches(queues, service)
     count = len(calls.place)
-    changing = np.flatnonzero(np.isin(calls.place, demand.feeders, kind="table"))
+    changing = np.flatnonzero(np.isin(calls.place, queues.feeders, kind="table"))
     # One number for time, arrival before departure, and call, since plain numbers sort fastest.
     keys = np.concatenate(
         [
@@ -81,36 +82,37 @@ def _simulate(metro: Metro, plan: Plan, until: int) -> Simulation:
     keys.sort()
     moments, order = np.divmod(keys, count)
     events = 2 * order + moments % 2
-    gone, gone_by_stream = np.zeros(len(demand.queues)), np.zeros(len(streams.queue_of))
+    gone, gone_by_stream = np.zeros(len(queues.served)), np.zeros(len(streams.queue_of))
     capacity = np.array([route.capacity for route in metro.routes])
     state = (capacity, metro.settings.transfer_seconds, np.zeros(cells), gone, gone_by_stream)
     exits = np.zeros(2)
-    if demand.counted_at is not None:
-        past = np.searchsorted(moments, 2 * demand.counted_at)
+    if counted_at is not None:
+        past = np.searchsorted(moments, 2 * counted_at)
         exits += ride(events[:past], calls, streams, batches, *state)
-        dismissed = _dismiss(demand, batches, demand.counted_at - 1, gone, gone_by_stream)
-        exits += dismissed, dismissed * demand.counted_at
+        dismissed = _dismiss(queues, batches, counted_at - 1, gone, gone_by_stream)
+        exits += dismissed, dismissed * counted_at
         events = events[past:]
     exited, exit_seconds = (exits + ride(events, calls, streams, batches, *state)).tolist()
     kwh = energy_kwh(metro.routes, plan)
     return Simulation(
         plan,
         service,
+        queues,
         calls,
         batches,
         np.cumsum([0, *(trips.arrival.size for trips in service)]),
         exited,
-        (exit_seconds - demand.entry_seconds) / 3600,
+        (exit_seconds - queues.entry_seconds) / 3600,
         kwh,
         kwh * metro.settings.energy_weight,
     )
 
 
 def _dismiss(
-    demand: Demand, batches: Batches, time: int, gone: Floats, gone_by_stream: Floats
+    queues: Queues, batches: Batches, time: int, gone: Floats, gone_by_stream: Floats
 ) -> float:
     """Empties the queues of those who came by this time, and says how many they were."""
-    streams, before = demand.streams, gone.sum()
+    streams, before = queues.streams, gone.sum()
     for queue, (low, high) in enumerate(pairwise(streams.stream_from)):
         first, last = batches.first[queue], batches.last[queue]
         batch = first + np.searchsorted(batches.time[first + 1 : last + 1], time, "right")
@@ -121,12 +123,12 @@ def _dismiss(
     return float(gone.sum() - before)
 
 
-def _calls(demand: Demand, service: Plan) -> tuple[Calls, int]:
+def _calls(queues: Queues, service: Plan) -> tuple[Calls, int]:
     """Also how many compartments all trains have."""
     places, trains, cells = [], [], 0
     for index, trips in enumerate(service):
-        first, last = demand.place_from[index : index + 2]
-        low, high = demand.streams.compartment_from[[first, last]]
+        first, last = queues.place_from[index : index + 2]
+        low, high = queues.streams.compartment_from[[first, last]]
         width = high - low
         places.append(np.tile(np.arange(first, last), len(trips)))
         trains.append(np.repeat(cells - low + width * np.arange(len(trips)), last - first))
@@ -143,9 +145,9 @@ def _calls(demand: Demand, service: Plan) -> tuple[Calls, int]:
     return calls, int(cells)
 
 
-def _batches(demand: Demand, service: Plan) -> Batches:
-    room = demand.fed_by @ np.array([len(trips) for trips in service]) + 1
-    width = np.diff(demand.streams.stream_from)
+def _batches(queues: Queues, service: Plan) -> Batches:
+    room = queues.fed_by @ np.array([len(trips) for trips in service]) + 1
+    width = np.diff(queues.streams.stream_from)
     first, cells = np.cumsum(room) - room, room * width
     return Batches(
         first,

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 
-from pyrail.metro.data.demand import Streams
 from pyrail.metro.data.network import Floats, Ints
+from pyrail.metro.models.simulator.queues import Streams
 
 F = TypeVar("F", bound=Callable[..., Any])
 
