@@ -17,10 +17,10 @@ from pyrail.core.context import Context
 from pyrail.engine.models import Models
 from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
-from pyrail.renewal.lower_level import lower_level
-from pyrail.renewal.pricing import TrafficPricing
-from pyrail.renewal.schedules import read_schedule
-from pyrail.renewal.workdays import workdays_of
+from pyrail.renewal.data.schedules import read_schedule
+from pyrail.renewal.methods.lower_level import lower_level
+from pyrail.renewal.methods.pricing import TrafficPricing
+from pyrail.renewal.models.footprints import workdays_of
 
 KEPT = Path("results", "benchmarks")
 HEADER = ("Run", "Projects", "Real cost", "Traffic", "Bound", "First, s", "Seconds", "Peak MB")

@@ -1,7 +1,10 @@
 """A year of track renewals, scheduled against the trains that they disturb."""
 
 from pyrail.core.planner import Planner
-from pyrail.renewal import check, figures, generate, instance, methods, schema, summary, validate
+from pyrail.renewal.check import verdict as check
+from pyrail.renewal.data import generate, instance, schema, validate
+from pyrail.renewal.methods import solve as methods
+from pyrail.renewal.results import figures, summary
 
 PLANNER = Planner(
     kind="renewal",

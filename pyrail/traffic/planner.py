@@ -1,8 +1,11 @@
 """A day of train flows over a network with closures."""
 
 from pyrail.core.planner import Planner
-from pyrail.traffic import check, figures, generate, instance, methods, schema, summary, validate
-from pyrail.traffic.layers import BY_RELATION, BY_TYPE
+from pyrail.traffic.check import routes as check
+from pyrail.traffic.data import generate, instance, schema, validate
+from pyrail.traffic.data.layers import BY_RELATION, BY_TYPE
+from pyrail.traffic.methods import single_day as methods
+from pyrail.traffic.results import figures, summary
 
 PLANNER = Planner(
     kind="traffic",

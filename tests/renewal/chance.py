@@ -12,10 +12,10 @@ from pyrail.core.context import Context
 from pyrail.engine.models import Models
 from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
-from pyrail.renewal.check_costs import proxy_cost, work_costs
-from pyrail.renewal.check_rules import broken_rules, link_blocking
-from pyrail.renewal.check_traffic import traffic_weights
-from pyrail.traffic.compiling import compile_routes
+from pyrail.renewal.check.costs import proxy_cost, work_costs
+from pyrail.renewal.check.rules import broken_rules, link_blocking
+from pyrail.renewal.check.traffic import traffic_weights
+from pyrail.traffic.models.route_matrix import compile_routes
 from tests.traffic.tiny import closures, demand, frame, line, relations
 
 START, PERIODS = dt.date(2026, 12, 30), 8

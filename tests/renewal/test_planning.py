@@ -9,8 +9,8 @@ from pyrail.core.context import Context
 from pyrail.engine.models import Models
 from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
-from pyrail.renewal import check
-from pyrail.renewal.restrictions import impact_class
+from pyrail.renewal.check import verdict as check
+from pyrail.renewal.check.restrictions import impact_class
 from tests.product.kinds import edited
 from tests.renewal.tiny import MONDAY, PAIR, TINY, renewal
 from tests.traffic.tiny import frame

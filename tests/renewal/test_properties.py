@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import pyrail
-from pyrail.renewal import methods
+from pyrail.renewal.methods import solve as methods
 from tests.renewal.chance import optima, random_draft
 
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import pyrail
-from pyrail.renewal.lower_level import Undisturbed
+from pyrail.renewal.methods.lower_level import Undisturbed
 from tests.renewal.tiny import MONDAY, PAIR, renewal
 from tests.traffic.tiny import closures, demand, frame
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import pyrail
-from pyrail.renewal.search import rounds
+from pyrail.renewal.methods.search import rounds
 from tests.product.kinds import edited
 
 ROUNDS = {"iterations": 3}

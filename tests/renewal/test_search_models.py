@@ -8,13 +8,13 @@ from pyrail.core.run import Run
 from pyrail.engine.models import Models
 from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
-from pyrail.renewal.incumbent import Incumbent
-from pyrail.renewal.lower_level import lower_level
-from pyrail.renewal.mending import Mender
-from pyrail.renewal.options import options_of
-from pyrail.renewal.pricing import TrafficPricing
-from pyrail.renewal.search.master import master_problem, moves_to
-from pyrail.renewal.workdays import workdays_of
+from pyrail.renewal.methods.incumbent import Incumbent
+from pyrail.renewal.methods.lower_level import lower_level
+from pyrail.renewal.methods.pricing import TrafficPricing
+from pyrail.renewal.methods.repair import Mender
+from pyrail.renewal.methods.search.master import master_problem, moves_to
+from pyrail.renewal.models.domains import options_of
+from pyrail.renewal.models.footprints import workdays_of
 from tests.renewal.tiny import PAIR, TINY, renewal
 from tests.traffic.tiny import frame
 

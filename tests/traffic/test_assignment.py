@@ -11,9 +11,9 @@ from pyrail.core.context import Context
 from pyrail.engine.models import Models
 from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
-from pyrail.traffic import compiling
-from pyrail.traffic.assignment import assigner_of
-from pyrail.traffic.day import fill_in
+from pyrail.traffic.methods.assignment import assigner_of
+from pyrail.traffic.methods.day_program import fill_in
+from pyrail.traffic.models import route_matrix as compiling
 
 
 def compiled(instance, rule=""):

@@ -1,0 +1,1 @@
+"""The tables, their validation, the instance and the generator."""

@@ -1,0 +1,91 @@
+"""The three formulations of a day of traffic."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from pyrail.core.run import Run
+from pyrail.core.solution import Solution
+from pyrail.engine.problem import Answer, Effort, Problem, Status
+from pyrail.files.schema import Tables
+from pyrail.traffic.data.flows import flow_tables, flows_of
+from pyrail.traffic.data.instance import TrafficInstance
+from pyrail.traffic.data.layers import layers_of
+from pyrail.traffic.methods.assignment import assigner_of
+from pyrail.traffic.methods.day_program import fill_in
+from pyrail.traffic.models.layers import layer_problem, layer_tables
+from pyrail.traffic.models.route import ROUTE_MODEL, route_problem, unlist
+from pyrail.traffic.models.route_matrix import compile_routes
+
+NO_SOLUTION = "The edited traffic model has no solution, not even that of cancelling every train."
+
+
+def route(instance: TrafficInstance, run: Run) -> None:
+    railway = instance.railway
+    problem = route_problem(railway, instance.wanted, instance.capacity)
+    # The matrix gives prices and handles a country, but only of a model that is linear.
+    if run.engine.solver == "highs" and not run.engine.models.is_edited(ROUTE_MODEL):
+        _solve_matrix(instance, run)
+        run.note(problem, "highs")
+        return
+
+    def tables(answer: Answer) -> Tables:
+        day = unlist(np.array(answer["day"], dtype=float) / answer["train"], problem.data)
+        return flow_tables(railway, flows_of(railway, day.__getitem__))
+
+    _solve(problem, tables, run)
+
+
+def by_layers(instance: TrafficInstance, run: Run) -> None:
+    layers = layers_of(instance.railway, run.method)
+    problem = layer_problem(instance, layers, run.method)
+    _solve(problem, lambda answer: layer_tables(instance, layers, answer), run)
+
+
+def _solve_matrix(instance: TrafficInstance, run: Run) -> None:
+    railway, run.phase = instance.railway, "compiling"
+    matrix = compile_routes(railway, run)
+    began, run.phase = time.monotonic(), "assigning trains"
+    day = matrix and fill_in(matrix, instance.wanted)
+    assigner = day and assigner_of(day)
+    best = assigner and assigner.assign(instance.capacity.ravel())
+    run.effort += Effort(solve_seconds=time.monotonic() - began)
+    if not (day and best):
+        run.prove_infeasible(NO_SOLUTION)
+        return
+    x = best.flows.dense()
+    tables = flow_tables(railway, flows_of(railway, lambda name: day.values(name, x)))
+    prices = pd.DataFrame({"price": day.gives.T @ best.prices.dense()})
+    run.offer(Solution({**tables, "link_use": prices}, best.cost))
+    run.prove(best.cost)
+
+
+def _solve(problem: Problem, tables: Callable[[Answer], Tables], run: Run) -> None:
+    run.phase = "assigning trains"
+    run.reserve(min(2.0, run.remaining / 20))
+    due = 0.0
+
+    def offer(answer: Answer) -> None:
+        # A solver that counts in hundredths of a train finds thousands of slightly better days.
+        nonlocal due
+        if (began := time.monotonic()) >= due:
+            run.offer(Solution(tables(answer), answer.objective))
+            due = time.monotonic() + 5 * (time.monotonic() - began)
+
+    outcome = run.solve(problem, on_answer=offer)
+    if outcome.answer:
+        due = 0.0
+        offer(outcome.answer)
+    if not run.engine.whole_amounts:
+        run.prove(outcome.bound)
+    else:
+        run.warn(
+            f"{run.engine.solver} counts in hundredths of a train, so its problem differs from"
+            " the continuous one, and it proves no bound on that."
+        )
+    if outcome.status == Status.INFEASIBLE:
+        run.prove_infeasible(NO_SOLUTION)
+    elif not run.edited:
+        run.prove(0.0)
