@@ -1,14 +1,14 @@
 """A contingency study: the blockades to try, and their ranking by what they cost."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyrail.core.result import Result
-from pyrail.disruption.instance import Blockade, Disruption, clock
+from pyrail.disruption.instance import Blockade, Disruption, clock, end_after
 from pyrail.errors import InputError
 from pyrail.report.figures import bars, network_map
 from pyrail.report.page import KeyFigure, Page, Section
@@ -31,7 +31,7 @@ def study_window(day: Disruption, start: int | None, end: int | None) -> range:
         usual = range(60 * hour, 60 * hour + _USUAL_MINUTES)
     if start is None:
         start = usual.start if end is None else max(0, end - len(usual))
-    window = range(start, start + len(usual) if end is None else end)
+    window = range(start, start + len(usual) if end is None else end_after(start, end))
     if not window:
         raise InputError(
             f"The blockades would end at {clock(window.stop)}, which is not after their start at "
@@ -42,15 +42,16 @@ def study_window(day: Disruption, start: int | None, end: int | None) -> range:
 
 def busiest_tracks(day: Disruption, window: range, most: int) -> list[Blockade]:
     """A blockade on each of the tracks that most trains are planned to enter in the window."""
-    during = (day.runs.departure >= window.start) & (day.runs.departure < window.stop)
-    trains = np.bincount(day.runs.track[during], minlength=len(day.tracks))
+    tracks = tuple(range(len(day.tracks)))
+    everywhere = Blockade((), tracks, window.start, window.stop).on_service_day(day.runs)
+    trains = np.bincount(day.runs.track[everywhere.entered_by(day.runs)], minlength=len(tracks))
     if not trains.any():
         raise InputError(
             f"No train departs from {clock(window.start)} to {clock(window.stop)}. "
             "Give --start and --end within the timetable's day."
         )
     return [
-        Blockade(day.tracks[track].ends, (track,), window.start, window.stop)
+        replace(everywhere, stations=day.tracks[track].ends, tracks=(track,))
         for track in np.argsort(-trains, kind="stable")[:most].tolist()
         if trains[track]
     ]
@@ -133,7 +134,6 @@ class Study:
     def _row(self, rank: int) -> dict[str, Any]:
         blockade, result, runs = self._blockades[rank], self.results[rank], self._day.runs
         one, other = (self._day.stations[blockade.stations[end]] for end in (0, -1))
-        during = (runs.departure >= blockade.start) & (runs.departure < blockade.end)
         return {
             "rank": rank + 1,
             "blockade": f"{one.name} to {other.name}",
@@ -141,7 +141,7 @@ class Study:
             "to": other.id,
             "start": clock(blockade.start),
             "end": clock(blockade.end),
-            "trains": len(set(runs.train[during & np.isin(runs.track, blockade.tracks)].tolist())),
+            "trains": len(set(runs.train[blockade.entered_by(runs)].tolist())),
             "status": str(result.status),
             "cost": result.objective,
             "bound": result.bound,

@@ -1,7 +1,7 @@
 """A validated day of trains and its blockades. Times are whole minutes since midnight."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -16,6 +16,8 @@ from pyrail.files.dataset import Dataset
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+
+DAY = 24 * 60
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,20 @@ class Blockade:
     start: int
     end: int
 
+    def moved(self, minutes: int) -> "Blockade":
+        return replace(self, start=max(0, self.start + minutes), end=self.end + minutes)
+
+    def entered_by(self, runs: Runs) -> Flags:
+        """By run: whether it is planned to depart on the path while that is closed."""
+        during = (runs.departure >= self.start) & (runs.departure < self.end)
+        return during & np.isin(runs.track, self.tracks)
+
+    def on_service_day(self, runs: Runs) -> "Blockade":
+        """A day later or earlier, if only then trains use the path: 00:10 is 24:10 to them."""
+        used = runs.departure[np.isin(runs.track, self.tracks)]
+        readings = (self.moved(minutes) for minutes in (0, DAY, -DAY) if len(used))
+        return next((b for b in readings if b.start <= used.max() and used.min() < b.end), self)
+
 
 @dataclass(frozen=True)
 class Disruption:
@@ -88,13 +104,21 @@ class Disruption:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        outlasting = (
-            f"The blockade of {self.describe(blockade)}, outlasts the horizon: trains planned from "
-            f"{clock(self.window.stop)} still run into it. Raise horizon_minutes."
-            for blockade in self.blockades
-            if blockade.end > self.window.stop
-        )
-        return (*self.adjustments, *outlasting)
+        return (*self.adjustments, *(doubt for b in self.blockades for doubt in self._doubts(b)))
+
+    def _doubts(self, blockade: Blockade) -> Iterator[str]:
+        named = f"The blockade of {self.describe(blockade)},"
+        if blockade.end > self.window.stop:
+            yield (
+                f"{named} outlasts the horizon: trains planned from {clock(self.window.stop)} "
+                "still run into it. Raise horizon_minutes."
+            )
+        if not blockade.entered_by(self.runs).any():
+            yield f"{named} is in the way of no planned train. Check its stations and times."
+        for other in (blockade.moved(DAY), blockade.moved(-DAY)):
+            if other not in self.blockades and other.entered_by(self.runs).any():
+                times = f"{clock(other.start)} to {clock(other.end)}"
+                yield f"{named} does not stop the trains timed {times}. To stop them, write so."
 
     @cached_property
     def train_by_id(self) -> Mapping[str, Train]:
@@ -120,6 +144,11 @@ class Disruption:
 
 def clock(minute: float) -> str:
     return f"{int(minute) // 60:02d}:{int(minute) % 60:02d}"
+
+
+def end_after(start: int, end: int) -> int:
+    """In minutes. 23:00 to 01:00 passes midnight, but 09:00 to 08:00 is more likely a slip."""
+    return end + DAY if end <= start - DAY // 2 else end
 
 
 def running_order(timetable: pd.DataFrame) -> pd.DataFrame:
@@ -148,7 +177,14 @@ def build(data: Dataset[DisruptionSettings]) -> Disruption:
     for one, other, start, end in data["blockades"][["from", "to", "start", "end"]].to_numpy():
         path = tuple(index[s] for s in network.path(network.station(one), network.station(other)))
         closed = tuple(between[ends] for ends in pairwise(path))
-        blockades.append(Blockade(path, closed, int(start) // 60, -(-int(end) // 60)))
+        start, end = int(start) // 60, -(-int(end) // 60)
+        typed = Blockade(path, closed, start, end_after(start, end))
+        blockades.append(meant := typed.on_service_day(runs))
+        if meant != typed:
+            warnings.append(
+                f"The blockade from {clock(start)} is read as {clock(meant.start)} to "
+                f"{clock(meant.end)}, which is how the timetable writes that time."
+            )
     if (rows[["arrival", "departure"]].to_numpy() % 60).any():
         warnings.append(f"Times in {data.place('timetable')} were rounded to whole minutes.")
     trains = _trains(rows, runs)

@@ -29,6 +29,7 @@ _STEP_ONE_SHARE = 0.6
 # In a long round, answers are dispatched as they come, at most this often.
 _PATIENCE_SECONDS = 5.0
 _POLISH_SECONDS = 4.0
+_SOLVER_ERROR = 1e-6
 # An early round stops within this gap, or after this part of the time left.
 _EARLY_GAP, _EARLY_SHARE, _EARLY_SECONDS = 0.01, 0.5, 20.0
 
@@ -125,8 +126,9 @@ class Rounds:
         outcome = run.solve(statement.problem(), seconds, gap=gap, on_answer=note)
         run.metrics["rounds"] += 1
         if outcome.bound is not None:
-            # Costs are whole numbers.
-            level.bound = max(level.bound, ceil(outcome.bound - 1e-4))
+            # Costs are whole numbers, and a bound short of a proof is only as exact as the solver.
+            error = 0 if outcome.status == Status.OPTIMAL else _SOLVER_ERROR * abs(outcome.bound)
+            level.bound = max(level.bound, ceil(outcome.bound - 1e-4 - error))
             if level.proves:
                 run.prove(outcome.bound if self._edited else level.bound)
         take_waiting()

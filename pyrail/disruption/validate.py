@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from pyrail.disruption.instance import clock, running_order
+from pyrail.disruption.instance import clock, end_after, running_order
 from pyrail.disruption.network import Network
 from pyrail.disruption.schema import DisruptionSettings
 from pyrail.errors import Fault, InputError
@@ -88,10 +88,11 @@ def _routes(data: Data, rows: pd.DataFrame) -> Iterator[Fault]:
 def _blockades(data: Data) -> Iterator[Fault]:
     network = Network(data["stations"], data["tracks"])
     for row, blockade in data["blockades"].iterrows():
-        if blockade["end"] <= blockade["start"]:
+        start, end = blockade["start"] // 60, blockade["end"] // 60
+        if blockade["end"] <= blockade["start"] and end_after(start, end) <= start:
             message = (
-                f"it ends at {clock(blockade['end'] // 60)}, which is not after its start at "
-                f"{clock(blockade['start'] // 60)}. {_PAST_MIDNIGHT}"
+                f"it ends at {clock(end)}, which is not after its start at {clock(start)}. "
+                f"{_PAST_MIDNIGHT}"
             )
             yield data.fault("blockades", row, message, "end")
         ends = []

@@ -81,3 +81,14 @@ def random_railway(seed, trains=8):
         shunt_cost=40,
         breach_cost=200,
     )
+
+
+#: Settings far from the usual, to lay over a random railway's.
+LOPSIDED = {
+    "usual": {},
+    "dear": {"cancel_cost": 10**7, "shunt_cost": 1, "breach_cost": 10**7 - 1},
+    "free": {"cancel_cost": 0, "shunt_cost": 0, "breach_cost": 3},
+    "instant": {"headway_minutes": 0, "turn_minutes": 0, "dwell_minutes": 0, "cancel_cost": 500},
+    "sluggish": {"headway_minutes": 9, "turn_minutes": 12, "platform_gap_minutes": 7},
+    "impatient": {"max_delay_minutes": 2, "horizon_minutes": 22},
+}

@@ -76,3 +76,9 @@ def test_an_interrupted_study_keeps_what_it_has_tried():
 
     study = pyrail.contingency(railway(TRAINS), method="macro", workers=1, progress=interrupt)
     assert (study.interrupted, study.table["cost"].tolist()) == (True, [300])
+
+
+def test_a_study_of_the_night_meets_the_trains_timed_past_24():
+    day = pyrail.load(railway({"T": "B 24:10, C 24:20"}, [])).data
+    (blockade,) = busiest_tracks(day, study_window(day, 0, 60), 10)
+    assert day.describe(blockade) == "B-town to C-town, 24:00 to 25:00"

@@ -55,7 +55,7 @@ def test_a_bad_train_is_named_by_row(calls, words):
 
 
 def test_other_mistakes():
-    assert "24:10" in complaint(TINY, blockades=blockade("B", "C", "23:00", "01:00"))
+    assert "24:10" in complaint(TINY, blockades=blockade("B", "C", "09:00", "08:00"))
     assert "One row serves both ways" in complaint(railway(TRAINS, tracks="A=B B=C C=D C=B"))
     assert "joins two stations" in complaint(railway(TRAINS, tracks="A=B B=C C=D D=D"))
     rows = TINY.tables["timetable"]
@@ -93,3 +93,32 @@ def test_what_is_adjusted_is_warned_of():
     assert day.runs.arrival[0] == 8 * 60 + 1
     for words in ("needs 2 platforms at B-town", "rounded", "outlasts the horizon"):
         assert any(words in warning for warning in day.warnings)
+
+
+@pytest.mark.parametrize(
+    ("leaves", "typed", "meant"),
+    [
+        ("24:10", ["00:00 01:05"], ["24:00 to 25:05"]),
+        ("00:10", ["24:00 25:05"], ["00:00 to 01:05"]),
+        ("00:10", ["23:30 00:30"], ["00:00 to 00:30"]),
+        ("24:10", ["23:00 01:00"], ["23:00 to 25:00"]),
+        ("24:10", ["23:30 23:50", "00:05 00:45"], ["23:30 to 23:50", "24:05 to 24:45"]),
+    ],
+)
+def test_a_blockade_in_the_night_meets_the_trains_however_both_are_written(leaves, typed, meant):
+    instance = railway({"T": f"B {leaves}, C {leaves[:3]}20"}, [f"B C {times}" for times in typed])
+    day = pyrail.load(instance).data
+    assert [day.describe(blockade)[-14:] for blockade in day.blockades] == meant
+    assert day.blockades[-1].entered_by(day.runs).all()
+
+
+def test_a_night_that_the_timetable_holds_twice_is_taken_as_written_with_a_word():
+    trains = {"early": "B 00:10, C 00:20", "late": "B 24:10, C 24:20"}
+    day = pyrail.load(railway(trains, ["B C 00:00 01:05"])).data
+    assert day.blockades[0].entered_by(day.runs).tolist() == [True, False]
+    assert "does not stop the trains timed 24:00 to 25:05" in day.warnings[0]
+
+
+def test_a_blockade_that_meets_no_train_is_warned_of():
+    (warning,) = pyrail.load(railway(TRAINS, ["B C 20:00 21:00"])).data.warnings
+    assert "in the way of no planned train" in warning
