@@ -11,6 +11,7 @@ const { Worker, isMainThread, parentPort, workerData } = require("worker_threads
 
 const MINIZINC_FILE = /\.(mzn|dzn|json|fzn|ozn|mpc|mzc)$/;
 const OUTPUT_FLAGS = ["--fzn", "--ozn", "-o", "--output-to-file", "--output-fzn-to-file"];
+const LONG_JOB_MS = 3000;
 
 // A busy solver never yields to the event loop, so messages must leave synchronously.
 function write(descriptor, text) {
@@ -26,16 +27,22 @@ function write(descriptor, text) {
 
 // Each job gets a fresh instance, as solvers keep global state. The compiled code is shared.
 function solverThread({ dist, serving }) {
-  const read = (name) => fs.readFileSync(path.join(dist, name));
-  const instantiate = require("./wasm.cjs")(read("minizinc.wasm"));
+  const { instantiate, saveCode } = require("./wasm.cjs")(dist);
   WebAssembly.instantiate = async (_, imports) => ({ instance: instantiate(imports) });
+  // Its file system normalises the whole path at each step of a look-up: a tenth of a short job.
+  const source = fs.readFileSync(path.join(dist, "minizinc-worker.js"), "utf8")
+    .replace("s=ee.join2(s,t[a]);", 's=(s==="/"?s:s+"/")+t[a];');
   const boot = new Function("require", "__dirname", "__filename", "addEventListener",
-    "postMessage", read("minizinc-worker.js").toString());
+    "postMessage", source);
+  let jobs = 0;
   console.error = (error) => write(2, `${error?.message ?? error}\n`);
   parentPort.on("message", (job) => {
     let listener;
     let started = false;
+    const began = Date.now();
     const post = (message) => {
+      const due = () => (++jobs & (jobs - 1)) === 0 || Date.now() - began > LONG_JOB_MS;
+      if (message.type === "exit" && message.code === 0 && due()) saveCode();
       if (message.type === "ready") {
         // The runtime says so again after the job.
         if (!started) setImmediate(() => listener({ data: job }));

@@ -11,6 +11,8 @@ from pyrail import bundled
 from pyrail.errors import InputError
 
 _INCLUDE = re.compile(r'^[^%\n]*?\binclude\s*"([^"]+)"', re.MULTILINE)
+# Format 1 was compiled by a runtime that could change a float, so none of it is read.
+_CACHE_FORMAT = 2
 
 
 def amount_folder(whole: bool) -> str:
@@ -74,4 +76,6 @@ class Models:
         return bool(self.needed_by(model).keys() & self.edited.keys())
 
     def digest(self, model: str) -> str:
-        return hashlib.sha256(repr(sorted(self.needed_by(model).items())).encode()).hexdigest()
+        """A key under which to cache what is compiled from a model."""
+        text = repr((_CACHE_FORMAT, sorted(self.needed_by(model).items())))
+        return hashlib.sha256(text.encode()).hexdigest()

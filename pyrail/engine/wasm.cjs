@@ -1,6 +1,9 @@
 // Loads MiniZinc's WebAssembly module, with the changes that pyrail makes to it in memory.
 // They name parts of one build, whose checksum embedded.py holds.
 "use strict";
+const crypto = require("crypto");
+const fs = require("fs");
+const path = require("path");
 
 const SECTION = { type: 1, import: 2, function: 3, table: 4, export: 7, code: 10 };
 const I32 = 0x7f, FUNCREF = 0x70, EXTERNREF = 0x6f, NO_RESULT = 0x40;
@@ -79,8 +82,55 @@ function wrappers(types, wrapped, slots) {
   ]));
 }
 
-// A function from the runtime's imports to a fresh instance. The compiled code is shared.
-module.exports = function load(bytes) {
+// A 32-bit build keeps each float, and each integer past 2^30, once, in a table of weak references.
+// Its garbage collector takes the newest reference for an empty one, as it has no predecessor, and
+// so frees the number but leaves the reference. The next use of that number then reads whatever
+// lies there by now. This turns the test for a predecessor into `true`.
+function clearNewestWeakReference(bytes) {
+  const at = 4216095, loadPredecessor = "2001280204", alwaysTrue = "4101010101";
+  if (bytes.toString("hex", at, at + 5) !== loadPredecessor) throw new Error("unknown build");
+  bytes.write(alwaysTrue, at, "hex");
+}
+
+// Keeps V8's machine code between processes, which saves each of them seconds. V8 offers this only
+// through its natives syntax, and itself refuses code of another version or processor.
+class CodeCache {
+  constructor(folder) {
+    const key = this.checksum(fs.readFileSync(__filename)).toString("hex", 0, 4);
+    this.file = path.join(folder, `code-${process.version}-${process.arch}-${key}.bin`);
+    this.size = 0;
+  }
+  checksum(bytes) {
+    return crypto.createHash("sha256").update(bytes).digest();
+  }
+  compile(wire) {
+    try {
+      const held = fs.readFileSync(this.file), code = new Uint8Array(held.subarray(32));
+      if (this.checksum(code).equals(held.subarray(0, 32))) {
+        const read = new Function("code", "wire", "return %DeserializeWasmModule(code, wire)");
+        this.module = read(code.buffer, wire);
+        if (this.module) this.size = code.length;
+      }
+    } catch {} // There is none yet, or this node cannot read it.
+    return (this.module ??= new WebAssembly.Module(wire));
+  }
+  // V8 optimises a function once it has run for long, so the code grows with use.
+  save() {
+    try {
+      const code = Buffer.from(new Function("m", "return %SerializeWasmModule(m)")(this.module));
+      if (code.length < 1.05 * this.size) return;
+      this.size = code.length;
+      const draft = `${this.file}.${process.pid}`;
+      fs.writeFileSync(draft, Buffer.concat([this.checksum(code), code]));
+      fs.renameSync(draft, this.file);
+    } catch {} // The next process compiles for itself.
+  }
+}
+
+// `instantiate` makes a fresh instance from the runtime's imports. The compiled code is shared.
+module.exports = function load(folder) {
+  const bytes = fs.readFileSync(path.join(folder, "minizinc.wasm"));
+  clearNewestWeakReference(bytes);
   const at = sectionsOf(bytes);
   const within = (name) => new Reader(bytes, at[SECTION[name]].body);
   let reader = within("type");
@@ -95,7 +145,8 @@ module.exports = function load(bytes) {
 
   // The wrappers need the table of functions before the module exists, so it becomes an import.
   const imports = at[SECTION.import], table = at[SECTION.table];
-  const compiled = new WebAssembly.Module(Buffer.concat([
+  const cache = new CodeCache(folder);
+  const compiled = cache.compile(Buffer.concat([
     bytes.subarray(0, imports.head),
     Buffer.from(section(SECTION.import, [
       ...leb(imported.length + 1),
@@ -107,7 +158,7 @@ module.exports = function load(bytes) {
   ]));
 
   let fast;
-  return ({ a: given }) => {
+  const instantiate = ({ a: given }) => {
     const table = new WebAssembly.Table({ element: "anyfunc", initial: slots + 1 });
     const caught = (error, pointer) => {
       instance.exports[STACK_RESTORE](pointer);
@@ -122,4 +173,5 @@ module.exports = function load(bytes) {
     table.set(slots, instance.exports[STACK_SAVE]);
     return instance;
   };
+  return { instantiate, saveCode: () => cache.save() };
 };
