@@ -12,7 +12,7 @@ import pandas as pd
 
 import pyrail
 from benchmarks.measuring import measure, print_table, run_parts
-from pyrail.files.writing import settings_record
+from pyrail.files.write import settings_record
 
 _COPIES = 10
 _IDS = ("link", "from", "to", "node", "relation", "origin", "destination", "project")

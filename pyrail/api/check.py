@@ -14,7 +14,7 @@ from pyrail.engine.models import Models
 from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
 from pyrail.errors import InputError
-from pyrail.files.reading import type_tables
+from pyrail.files.read import type_tables
 from pyrail.files.results import read_result
 from pyrail.files.schema import Tables
 

@@ -25,7 +25,7 @@ from pyrail.errors import EngineError, InputError, PyrailError
 from pyrail.files.atomic import write_folder
 from pyrail.files.results import REPORT
 from pyrail.files.sheet import fold
-from pyrail.files.writing import settings_record, table_csv
+from pyrail.files.write import settings_record, table_csv
 from pyrail.report.html import render
 
 _RECORD, _TABLE = "compare.json", "compare.csv"

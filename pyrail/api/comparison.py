@@ -8,7 +8,7 @@ import pandas as pd
 from pyrail.api.finalize import tolerance
 from pyrail.core.result import Result
 from pyrail.engine.problem import Status
-from pyrail.files.writing import setting_text
+from pyrail.files.write import setting_text
 from pyrail.report.figures import bars
 from pyrail.report.page import KeyFigure, Page, Section
 from pyrail.report.text import number

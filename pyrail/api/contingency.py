@@ -24,7 +24,7 @@ from pyrail.errors import EngineError, InputError
 from pyrail.files.atomic import write_folder
 from pyrail.files.clock import parse_clock
 from pyrail.files.results import REPORT
-from pyrail.files.writing import table_csv
+from pyrail.files.write import table_csv
 from pyrail.report.html import render
 
 _RECORD, _TABLE = "contingency.json", "contingency.csv"

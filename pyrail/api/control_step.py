@@ -17,7 +17,7 @@ from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
 from pyrail.errors import InputError
 from pyrail.files.clock import format_clock, parse_clock
-from pyrail.files.reading import type_tables
+from pyrail.files.read import type_tables
 from pyrail.metro.data.demand import MARGIN_SECONDS
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.schema import WAITING

@@ -11,7 +11,7 @@ from pyrail.core.run import Progress
 from pyrail.engine.project import project_files
 from pyrail.errors import InputError, PyrailError
 from pyrail.files.atomic import write_folder
-from pyrail.files.writing import check_unused, is_workbook
+from pyrail.files.write import check_unused, is_workbook
 
 _USUAL_SECONDS = 60
 

@@ -12,7 +12,7 @@ from pyrail.engine.discovery import driver_for
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Status
 from pyrail.errors import EngineError, OutOfTimeError
-from pyrail.files.writing import settings_record
+from pyrail.files.write import settings_record
 from pyrail.version import __version__
 
 # Solvers hold their constraints to about a millionth.

@@ -9,8 +9,8 @@ from pyrail.api.load import load
 from pyrail.api.registry import SCHEMAS
 from pyrail.errors import InputError, did_you_mean
 from pyrail.files.dates import parse_moment
-from pyrail.files.reading import read_table_file
-from pyrail.files.writing import check_unused, write_instance
+from pyrail.files.read import read_table_file
+from pyrail.files.write import check_unused, write_instance
 from pyrail.gtfs.feed.calendar import parse_span
 from pyrail.gtfs.feed.service_day import read_day
 from pyrail.gtfs.feed.trips import RAILBORNE

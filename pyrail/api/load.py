@@ -11,7 +11,7 @@ from pyrail.api.registry import PLANNERS, SCHEMAS
 from pyrail.core.planner import Planner
 from pyrail.errors import InputError, did_you_mean
 from pyrail.files.dataset import Dataset
-from pyrail.files.reading import read_instance
+from pyrail.files.read import read_instance
 from pyrail.files.schema import Draft, Settings, Tables
 from pyrail.files.settings import SETTINGS_FILE
 

@@ -14,7 +14,7 @@ from pyrail.files.atomic import write_folder
 from pyrail.files.schema import Draft
 from pyrail.files.settings import stored_entries
 from pyrail.files.stores import open_store
-from pyrail.files.writing import check_unused, is_workbook, settings_record, write_instance
+from pyrail.files.write import check_unused, is_workbook, settings_record, write_instance
 
 _LARGEST_SCALE = 100
 

@@ -9,7 +9,7 @@ from pyrail.api.load import Instance, Source, load
 from pyrail.core.result import Result
 from pyrail.errors import InputError
 from pyrail.files.results import check_destination, write_result
-from pyrail.files.writing import check_unused, is_workbook
+from pyrail.files.write import check_unused, is_workbook
 from pyrail.report.html import render
 from pyrail.report.page import Page
 

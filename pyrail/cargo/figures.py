@@ -9,7 +9,7 @@ from pyrail.cargo.instance import Cargo
 from pyrail.cargo.line_diagram import line_diagram
 from pyrail.cargo.summary import headline, plan_of
 from pyrail.core.result import Result
-from pyrail.files.writing import display
+from pyrail.files.write import display
 from pyrail.report.figures import COLOURS, MUTED, bars, convergence, details, figure
 from pyrail.report.page import KeyFigure, Page, Section
 from pyrail.report.text import number

@@ -11,8 +11,8 @@ from typing import Any
 from pyrail.errors import did_you_mean
 from pyrail.files import limits, units
 from pyrail.files.clock import parse_clock
-from pyrail.files.csv_files import unguard
 from pyrail.files.dates import parse_moment
+from pyrail.files.formats.csv_files import unguard
 from pyrail.files.numbers import parse_number
 from pyrail.files.schema import Cell, Column
 from pyrail.files.sheet import Broken, fold

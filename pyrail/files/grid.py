@@ -96,7 +96,7 @@ def find_header(sheet: Sheet, table: Table) -> int | None:
 def sheet_grid(sheet: Sheet, table: Table) -> Grid:
     at = find_header(sheet, table)
     if at is None:
-        needed = ", ".join(column.name for column in table.columns if not column.optional)
+        needed = ", ".join(table.needed)
         raise UnreadableError(f"it has no header row. Begin it with the columns {needed}.")
     header = sheet.rows[at]
     places, faults, warnings = _match(header, table, f"{sheet.label}, row {at + 1}")
@@ -124,6 +124,8 @@ def sheet_grid(sheet: Sheet, table: Table) -> Grid:
 
 def frame_grid(frame: pd.DataFrame, table: Table, label: str) -> Grid:
     """Rows are numbered as in a CSV file of the frame: the header is row 1."""
+    if not isinstance(frame, pd.DataFrame):
+        raise UnreadableError(f"it is a {type(frame).__name__}. Give a pandas DataFrame.")
     if len(frame) > limits.MOST_ROWS:
         raise UnreadableError(f"it has {len(frame):,} rows; the limit is {limits.MOST_ROWS:,}.")
     if any(name is not None and name not in frame.columns for name in frame.index.names):

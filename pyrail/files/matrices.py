@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pyrail.files import limits
 from pyrail.files.grid import Cells, Grid, find_header, is_misspelt
@@ -49,6 +50,17 @@ def matrix_grid(sheet: Sheet, table: Table) -> Grid | None:
     return Grid(table, sheet.label, np.array(rows, dtype=np.int64), cells, sheet.separator)
 
 
+def frame_matrix(frame: Any, table: Table, label: str) -> Grid | None:
+    if (
+        not table.matrix
+        or not isinstance(frame, pd.DataFrame)
+        or fold(table.matrix[2]) in map(fold, frame)
+    ):
+        return None
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return matrix_grid(Sheet(label, [list(frame.columns), *cells], None), table)
+
+
 def _blocks(sheet: Sheet, table: Table, down: str) -> Iterator[_Line]:
     clocks = [column.name for column in table.columns if column.cell is Cell.CLOCK]
     header: Sequence[Any] = ()
@@ -74,7 +86,7 @@ def _wide(sheet: Sheet, table: Table, across: str, value: str) -> Iterator[_Line
     header = sheet.rows[at]
     names = {fold(column.name): column.name for column in table.columns}
     places = {names[fold(cell)]: i for i, cell in enumerate(header) if fold(cell) in names}
-    needed = {column.name for column in table.columns if not column.optional} - {across, value}
+    needed = {*table.needed} - {across, value}
     long = any(is_misspelt(str(cell), name) for cell in header for name in (across, value))
     if long or not needed <= places.keys() or len(header) < len(places) + 2:
         return

@@ -3,18 +3,19 @@
 import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from pyrail.errors import InputError
 from pyrail.files.atomic import write_file, write_folder
-from pyrail.files.reading import read_table_file, read_tables, table_in
+from pyrail.files.formats.xlsx_writer import Tab, workbook_bytes
+from pyrail.files.read import read_table_file, read_tables
 from pyrail.files.schema import FORMAT, Schema, Table, Tables
-from pyrail.files.sheet import UnreadableError
+from pyrail.files.sheet import UnreadableError, fold
 from pyrail.files.stores import Store, open_store
 from pyrail.files.tables import empty_table
-from pyrail.files.workbook_writing import Tab, workbook_bytes
-from pyrail.files.writing import is_workbook, table_csv, table_tab
+from pyrail.files.write import is_workbook, table_csv, table_tab
 
 RECORD, REPORT = "result.json", "report.html"
 #: Every report has this near its top, so that it is known as one.
@@ -112,7 +113,7 @@ def read_result(path: Path, schema: Schema) -> tuple[dict[str, Any], Tables]:
     stated = [table for table in schema.outputs if table.name in schema.solution]
     needed = [table for table in stated if not table.optional]
     if path.is_file() and path.suffix.lower() in (".csv", ".tsv") and len(needed) <= 1:
-        held = table_in(path, needed or stated)
+        held = _table_in(path, needed or stated)
         empty = {table.name: empty_table(table) for table in stated}
         return {}, empty | {held.name: read_table_file(path, held)}
     with open_store(path.parent if path.name == RECORD else path) as store:
@@ -131,6 +132,22 @@ def read_result(path: Path, schema: Schema) -> tuple[dict[str, Any], Tables]:
                 " Give a result of this instance that has a solution."
             )
         return record, read_tables(store, stated)
+
+
+def _table_in(path: Path, tables: Sequence[Table]) -> Table:
+    """Which of these tables a CSV file holds: by its name, else by its header."""
+
+    def fit(table: Table) -> tuple[bool, bool, int]:
+        grid = None
+        with suppress(UnreadableError):
+            grid = Store(path.parent, ()).grid(path.name, table)
+        return (
+            fold(path.stem) == fold(table.name),
+            bool(grid and not grid.faults),
+            len(grid.columns) if grid else 0,
+        )
+
+    return max(tables, key=fit)
 
 
 def _read_record(store: Store) -> dict[str, Any]:

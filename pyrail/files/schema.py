@@ -83,6 +83,10 @@ class Table:
     #: A column and a word: rows that have it there are not read.
     ignore_rows: tuple[str, str] | None = None
 
+    @property
+    def needed(self) -> list[str]:
+        return [column.name for column in self.columns if not column.optional]
+
 
 #: A setting that is a time of day: `"07:00"` in files, seconds since midnight once read.
 Clock = Annotated[int, Cell.CLOCK]

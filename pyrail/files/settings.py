@@ -13,8 +13,8 @@ from pydantic.fields import FieldInfo
 
 from pyrail.errors import Fault, InputError, did_you_mean
 from pyrail.files.cells import Habits, parse_cell
-from pyrail.files.csv_files import read_text
 from pyrail.files.dates import date_orders
+from pyrail.files.formats.csv_files import read_text
 from pyrail.files.numbers import decimal_marks
 from pyrail.files.schema import FORMAT, Cell, Column, Schema, Settings
 from pyrail.files.sheet import Sheet, UnreadableError, fold, is_blank

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from pyrail.errors import Fault
 from pyrail.files.cells import Habits, means_blank, parse_cell
 from pyrail.files.clock import format_clock
-from pyrail.files.csv_files import unguard
 from pyrail.files.dates import format_moment
+from pyrail.files.formats.csv_files import unguard
 from pyrail.files.grid import Cells, Grid
 from pyrail.files.numbers import decimal_marks
 from pyrail.files.schema import Cell, Column, Settings, Table
@@ -23,6 +23,9 @@ from pyrail.files.units import Share
 
 _ROWS_NAMED, _MOST_FAULTS = 5, 1000
 _BLANKS = {Cell.TEXT: "", Cell.CHOICE: "", Cell.FLAG: False, Cell.PATH: ()}
+_DTYPES = {Cell.TEXT: str, Cell.CHOICE: str, Cell.FLAG: bool, Cell.PATH: object} | dict.fromkeys(
+    (Cell.DATE, Cell.MOMENT), "datetime64[ns]"
+)
 
 
 @dataclass
@@ -64,11 +67,12 @@ class Typed:
         place = f"{self.label}, row {first}" + f", column {column}" * bool(column)
         self.faults.append((first, Fault(place, message)))
 
-    def split(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The sound rows and the rejected ones."""
-        sound = self.frame[~self.bad]
-        whole = {column.name: "int64" for column in self.table.columns if _is_int(column)}
-        return sound.astype(whole), self.frame[self.bad]
+    def sound(self) -> pd.DataFrame:
+        """The rows without a fault."""
+        rows = self.frame[~self.bad] if self.bad.any() else self.frame
+        return rows.assign(
+            **{c.name: rows[c.name].astype("int64") for c in self.table.columns if _is_int(c)}
+        )
 
 
 def groups(codes: NDArray[Any], among: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
@@ -79,7 +83,12 @@ def groups(codes: NDArray[Any], among: NDArray[np.bool_]) -> list[NDArray[np.int
 
 
 def empty_table(table: Table) -> pd.DataFrame:
-    return type_grid(Grid(table, "", np.zeros(0, np.int64), {}, None), ()).split()[0]
+    return _empty_table(table).copy()
+
+
+@cache
+def _empty_table(table: Table) -> pd.DataFrame:
+    return type_grid(Grid(table, "", np.zeros(0, np.int64), {}, None), ()).sound()
 
 
 def type_grid(grid: Grid, siblings: Sequence[Grid], settings: Settings | None = None) -> Typed:
@@ -112,7 +121,9 @@ def type_grid(grid: Grid, siblings: Sequence[Grid], settings: Settings | None = 
         if errors:
             for where in groups(codes, np.isin(codes, list(errors)) & ~ragged):
                 typed.reject(where, errors[codes[where[0]]], column.name)
-        columns[column.name] = _series(values, column).take(codes).set_axis(index)
+        columns[column.name] = pd.Series(values, dtype=_DTYPES.get(column.cell, float)).array.take(
+            codes
+        )
     typed.frame = pd.DataFrame(columns, index=index)
     if grid.raw:
         typed.raw = pd.DataFrame(index=index)
@@ -209,20 +220,6 @@ def _habits(grid: Grid, cells: Cells, column: Column, siblings: Sequence[Grid]) 
         guarded=bool(grid.separator),
         seconds=grid.separator is None,
     )
-
-
-def _series(values: list[Any], column: Column) -> pd.Series:
-    match column.cell:
-        case Cell.TEXT | Cell.CHOICE:
-            return pd.Series(values, dtype=str)
-        case Cell.FLAG:
-            return pd.Series(values, dtype=bool)
-        case Cell.PATH:
-            return pd.Series(values, dtype=object)
-        case Cell.DATE | Cell.MOMENT:
-            return pd.Series(values, dtype="datetime64[ns]")
-        case _:
-            return pd.Series(values, dtype=float)
 
 
 def _is_int(column: Column) -> bool:

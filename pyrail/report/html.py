@@ -10,7 +10,7 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from pyrail.files.results import REPORT_MARK
-from pyrail.files.writing import display
+from pyrail.files.write import display
 from pyrail.report.page import KeyFigure, Page, Section
 
 _MOST_ROWS = 20_000

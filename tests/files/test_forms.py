@@ -9,7 +9,7 @@ import pytest
 
 import pyrail
 from pyrail.bundled import INSTANCES
-from pyrail.files.writing import settings_record
+from pyrail.files.write import settings_record
 from tests.files.instances import (
     assert_same,
     decimal_comma,

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from pyrail import InputError
-from pyrail.files.reading import read_instance
+from pyrail.files.read import read_instance
 from pyrail.files.results import read_result
 from pyrail.files.schema import Cell, Column, Draft, Schema, Settings, Table
-from pyrail.files.writing import write_instance
+from pyrail.files.write import write_instance
 
 
 class ListSettings(Settings):

@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 import pyrail
 from pyrail.api.registry import KINDS, PLANNERS
 from pyrail.files.clock import format_clock, parse_clock
-from pyrail.files.reading import read_instance
+from pyrail.files.read import read_instance
 from pyrail.files.schema import Cell, Column, Draft, Schema, Settings, Table
-from pyrail.files.writing import write_instance
+from pyrail.files.write import write_instance
 from tests.files.instances import assert_same
 
 AWKWARD = [

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pyrail.report import figures
-from pyrail.report.figures.placing import place_nodes
+from pyrail.report.figures.node_layout import place_nodes
 from pyrail.report.text import number
 
 FORK = [("A", "B"), ("B", "C"), ("B", "D"), ("X", "Y")]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pyrail.core.result import Result
 from pyrail.files.clock import format_clock
-from pyrail.files.writing import display
+from pyrail.files.write import display
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Route
 from pyrail.metro.data.schema import STEPS

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pyrail.core.result import Result
-from pyrail.files.writing import display
+from pyrail.files.write import display
 from pyrail.renewal.check.rules import link_blocking, resource_use
 from pyrail.renewal.data.instance import RenewalInstance, Schedule
 from pyrail.renewal.data.schedules import read_schedule

@@ -5,8 +5,8 @@ escape users' text. A figure of your own gets the look from `figure` and is safe
 """
 
 from pyrail.report.figures.charts import bars, convergence, lines
-from pyrail.report.figures.look import ALARM, COLOURS, MUTED, clock_axis, details, figure, plain
 from pyrail.report.figures.network import network_map
+from pyrail.report.figures.theme import ALARM, COLOURS, MUTED, clock_axis, details, figure, plain
 from pyrail.report.figures.timelines import gantt, time_distance
 
 __all__ = [

@@ -8,8 +8,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pyrail.files.clock import format_clock
-from pyrail.files.writing import display
-from pyrail.report.figures.look import clock_axis, colours_of, details, figure, plain
+from pyrail.files.write import display
+from pyrail.report.figures.theme import clock_axis, colours_of, details, figure, plain
 
 _FEW_POINTS, _FEW_TICKS = 60, 16
 # If the first cost is this many times the last, a linear scale hides all later gains.

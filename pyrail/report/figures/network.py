@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from pyrail.report.figures.look import INK, MUTED, details, figure, plain
-from pyrail.report.figures.placing import Places, place_nodes
+from pyrail.report.figures.node_layout import Places, place_nodes
+from pyrail.report.figures.theme import INK, MUTED, details, figure, plain
 
 _HEAT = ("#f6c453", "#f29e38", "#e8702a", "#c62828", "#7f1233")
 _FEW_NODES, _MOST_NAMES = 40, 24

@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pyrail.files.clock import format_clock
-from pyrail.report.figures.look import ALARM, clock_axis, colours_of, details, figure, plain
+from pyrail.report.figures.theme import ALARM, clock_axis, colours_of, details, figure, plain
 
 # A taller figure would not fit on a printed page.
 _TALLEST = 1300

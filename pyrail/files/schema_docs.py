@@ -7,7 +7,7 @@ from pydantic.fields import FieldInfo
 from pyrail.files.clock import format_clock
 from pyrail.files.schema import Cell, Column, Schema, Settings, Table
 from pyrail.files.settings import setting_column
-from pyrail.files.writing import setting_text
+from pyrail.files.write import setting_text
 
 _BOUNDS = {"gt": "above", "ge": "from", "lt": "below", "le": "to"}
 
@@ -17,7 +17,7 @@ def reference(schemas: Mapping[str, Schema]) -> str:
     kinds = " · ".join(f"[{kind}](#{kind})" for kind in schemas)
     parts = [
         "# Tables and settings",
-        "<!-- Made from the schemas by `python -m tests.files.test_reference`. Do not edit. -->",
+        "<!-- Made from the schemas by `python -m tests.files.test_schema_docs`. Do not edit. -->",
         kinds,
         "A name in *italics* may be left out. Numbers are not negative unless the type says so."
         " [Files](files.md) tells how tables and cells may be written.",

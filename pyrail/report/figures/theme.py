@@ -10,7 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pyrail.files.clock import format_clock
-from pyrail.files.writing import display
+from pyrail.files.write import display
 from pyrail.report.text import number
 
 #: Told apart by readers with any common colour blindness.

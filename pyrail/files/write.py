@@ -13,13 +13,13 @@ import tomli_w
 from pyrail.errors import InputError
 from pyrail.files.atomic import write_file, write_folder
 from pyrail.files.clock import format_clock
-from pyrail.files.csv_files import csv_bytes, guard
 from pyrail.files.dates import format_moment
+from pyrail.files.formats.csv_files import csv_bytes, guard
+from pyrail.files.formats.xlsx_writer import Tab, guide_tab, workbook_bytes
 from pyrail.files.grid import Cells
 from pyrail.files.schema import FORMAT, Cell, Column, Draft, Schema, Settings, Table
 from pyrail.files.settings import SETTINGS_FILE, SETTINGS_SHEET, setting_column
 from pyrail.files.sheet import fold
-from pyrail.files.workbook_writing import Tab, guide_tab, workbook_bytes
 
 
 def is_workbook(path: Path) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 from pyrail.errors import did_you_mean
 from pyrail.files.schema import Cell, Column
 from pyrail.files.tables import Typed, groups
-from pyrail.files.writing import display
+from pyrail.files.write import display
 
 # Seeking a similar id is slow, and no message shows more than the first faults.
 _MOST_HINTS = 20

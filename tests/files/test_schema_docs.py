@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from pyrail.api.registry import SCHEMAS
-from pyrail.files.reference import reference
+from pyrail.files.schema_docs import reference
 
 PAGE = Path(__file__).parents[2] / "docs" / "tables.md"
 
@@ -14,7 +14,7 @@ def current():
 
 
 def test_the_table_reference_is_current():
-    assert PAGE.read_text("utf-8") == current(), "Run: python -m tests.files.test_reference"
+    assert PAGE.read_text("utf-8") == current(), "Run: python -m tests.files.test_schema_docs"
 
 
 def test_it_names_every_column_and_setting():

@@ -1,0 +1,1 @@
+"""One file per file format: from its bytes to sheets of cells, and back."""
