@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pyrail
 from benchmarks.measuring import Measured, measure, print_table, run_parts
-from pyrail.cargo.generate import generate
+from pyrail.cargo.data.generate import generate
 
 EXAMPLE = "beijing-guangzhou"
 FIGURES = ("seconds", "objective", "bound", "gap on cost plus lost revenue", "best plan", "checked")

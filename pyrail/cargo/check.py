@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pyrail.cargo.instance import HOURS_TOLERANCE, Cargo, Shipment
-from pyrail.cargo.reasons import Reasons
-from pyrail.cargo.validate import train_flaws
+from pyrail.cargo.data.instance import HOURS_TOLERANCE, Cargo, Shipment
+from pyrail.cargo.data.validate import train_flaws
+from pyrail.cargo.results.reasons import Reasons
 from pyrail.core.context import Context
 from pyrail.core.solution import Verdict, flow_tolerance
 from pyrail.errors import Fault, did_you_mean

@@ -1,13 +1,13 @@
 """Express cargo service network design, as the rest of pyrail sees it."""
 
-from pyrail.cargo import methods
 from pyrail.cargo.check import check
-from pyrail.cargo.figures import report
-from pyrail.cargo.generate import generate
-from pyrail.cargo.instance import build
-from pyrail.cargo.schema import SCHEMA
-from pyrail.cargo.summary import summary
-from pyrail.cargo.validate import validate
+from pyrail.cargo.data.generate import generate
+from pyrail.cargo.data.instance import build
+from pyrail.cargo.data.schema import SCHEMA
+from pyrail.cargo.data.validate import validate
+from pyrail.cargo.methods.plans import solve as methods
+from pyrail.cargo.results.figures import report
+from pyrail.cargo.results.summary import summary
 from pyrail.core.planner import Planner
 
 PLANNER = Planner(

@@ -28,7 +28,7 @@ def test_design_finds_and_proves_the_optimum(seed):
 @pytest.mark.parametrize("method", ["plans", "plans-arc"])
 def test_each_plan_gets_its_optimum(method, seed, monkeypatch):
     # Screen even these few chains, so that a chain wrongly left out shows.
-    monkeypatch.setattr("pyrail.cargo.ranking._FEW_CHAINS", 0)
+    monkeypatch.setattr("pyrail.cargo.methods.plans.ranking._FEW_CHAINS", 0)
     rows, settings = random_case(seed)
     result = pyrail.solve(as_draft(rows, settings), method=method, **AMPLE)
     right = {plan: optimum(rows, settings, plan_trains(rows, plan)) for plan in ("one", "two")}
@@ -42,9 +42,9 @@ def test_each_plan_gets_its_optimum(method, seed, monkeypatch):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_bound_and_search_enclose_the_optimum(seed, monkeypatch):
     """As for a large network: no list of candidates, and at times pieces that forget more."""
-    monkeypatch.setattr("pyrail.cargo.design._MOST_LISTED_TRAINS", 0)
+    monkeypatch.setattr("pyrail.cargo.methods.design.solve._MOST_LISTED_TRAINS", 0)
     if seed % 4 > 1:
-        monkeypatch.setattr("pyrail.cargo.pieces._MOST_PIECES", 0)
+        monkeypatch.setattr("pyrail.cargo.models.segments._MOST_PIECES", 0)
     rows, settings = random_case(seed)
     result = pyrail.solve(as_draft(rows, settings), **AMPLE)
     assert result.valid

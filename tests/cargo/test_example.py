@@ -3,8 +3,8 @@
 import pytest
 
 import pyrail
-from pyrail.cargo.candidates import all_candidates
-from pyrail.cargo.generate import generate
+from pyrail.cargo.data.candidates import all_candidates
+from pyrail.cargo.data.generate import generate
 
 AMPLE = {"workers": 1, "time_limit": 600}
 #: Objective, and the percentage of cars that is carried.

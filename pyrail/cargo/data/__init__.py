@@ -1,0 +1,1 @@
+"""The instance, its tables, and the trains and chains that it allows."""

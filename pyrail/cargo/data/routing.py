@@ -1,0 +1,153 @@
+"""A solution as the methods hold it, and its tables."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from pyrail.cargo.data.chains import Chain, Choices, Ride, chain_hours, transfer_hours
+from pyrail.cargo.data.instance import HOURS_TOLERANCE, Cargo, Plan, Train
+from pyrail.files.schema import Tables
+
+# Solvers hold their constraints to about this many cars.
+_NOISE = 1e-5
+
+
+class Booking(NamedTuple):
+    shipment: int
+    chain: Chain
+    cars: float
+
+
+@dataclass(frozen=True)
+class Routing:
+    bookings: tuple[Booking, ...]
+    frequencies: Mapping[Train, float]
+    #: Train and transfer costs, less revenue.
+    objective: float
+
+    @classmethod
+    def of(
+        cls, cargo: Cargo, bookings: Iterable[Booking], room: Mapping[Train, float] | None = None
+    ) -> "Routing":
+        """Each train runs as often as its load needs, or to give the `room` asked, in cars."""
+        settings = cargo.settings
+        kept: list[Booking] = []
+        loads: dict[tuple[Train, int], float] = defaultdict(float)
+        objective = 0.0
+        for index, chain, cars in sorted(bookings, key=lambda booking: booking.shipment):
+            shipment = cargo.shipments[index]
+            cars = shipment.cars if cars > shipment.cars - _NOISE else round(cars, 7)
+            if cars > _NOISE:
+                kept.append(Booking(index, chain, cars))
+                changing = settings.transfer_cost * transfer_hours(cargo, chain)
+                objective += cars * (changing - shipment.revenue_per_car)
+                for ride in chain:
+                    for leg in range(ride.board, ride.alight):
+                        loads[ride.train, leg] += cars
+        peaks: dict[Train, float] = defaultdict(float)
+        for (train, _), cars in loads.items():
+            peaks[train] = max(peaks[train], cars)
+        for train, cars in (room or {}).items():
+            if cars > peaks.get(train, 0) + _NOISE:
+                peaks[train] = cars
+        frequencies = {train: _frequency(cargo, peak) for train, peak in sorted(peaks.items())}
+        objective += sum(train.cost * runs for train, runs in frequencies.items())
+        return cls(tuple(kept), frequencies, objective)
+
+    def choices(self, cargo: Cargo) -> Choices:
+        """Each shipment's own chain and no other."""
+        own = {booking.shipment: (booking.chain,) for booking in self.bookings}
+        return Choices(tuple(own.get(index, ()) for index in range(len(cargo.shipments))))
+
+    def carried_share(self, cargo: Cargo) -> float:
+        offered = sum(shipment.cars for shipment in cargo.shipments)
+        return sum(booking.cars for booking in self.bookings) / offered if offered else 1.0
+
+    def tables(self, cargo: Cargo, plan: Plan | None = None) -> Tables:
+        """A plan's trains keep their names, and are listed even if they need not run."""
+        names = {train: f"T{number}" for number, train in enumerate(self.frequencies, 1)}
+        if plan:
+            names = {train: train.name for train in plan.trains}
+        hubs = [hub.id for hub in cargo.hubs]
+        trains = [
+            (
+                *(name, cargo.speeds[train.speed].kmh, tuple(hubs[hub] for hub in train.stops)),
+                *(runs := self.frequencies.get(train, 0.0), round(runs * train.cost, 6)),
+                plan.id if plan else "",
+            )
+            for train, name in names.items()
+        ]
+        routes = [
+            (cargo.shipments[index].id, names[ride.train], hubs[leg.start], hubs[leg.end], cars)
+            for index, chain, cars in self.bookings
+            for ride in chain
+            for leg in ride.legs
+        ]
+        return {
+            "trains": pd.DataFrame(
+                trains, columns=["train", "speed_kmh", "stops", "frequency", "cost", "plan"]
+            ),
+            "routes": pd.DataFrame(routes, columns=["shipment", "train", "from", "to", "cars"]),
+        }
+
+
+def _frequency(cargo: Cargo, cars: float) -> float:
+    if cargo.settings.whole_trains:
+        return float(math.ceil((cars - 10 * _NOISE) / cargo.settings.train_cars))
+    return round(cars / cargo.settings.train_cars, 10)
+
+
+def read_routing(cargo: Cargo, tables: Tables) -> Routing:
+    """From tables that have passed the check. Trains that are alike become one."""
+    hub_at = {hub.id: i for i, hub in enumerate(cargo.hubs)}
+    speed_at = {speed.kmh: i for i, speed in enumerate(cargo.speeds)}
+    trains = {
+        name: cargo.train(speed_at[kmh], [hub_at[hub] for hub in stops])
+        for name, kmh, stops in tables["trains"][["train", "speed_kmh", "stops"]].to_numpy()
+    }
+    routes = tables["routes"][["shipment", "from", "train", "cars"]].to_numpy()
+    leaving = {(name, hub_at[hub]): (trains[train], cars) for name, hub, train, cars in routes}
+    bookings = []
+    for index, shipment in enumerate(cargo.shipments):
+        rides, hub, carried = [], shipment.origin, shipment.cars
+        while (shipment.id, hub) in leaving:
+            train, cars = leaving[shipment.id, hub]
+            at = train.stops.index(hub)
+            rides.append(Ride(train, at, at + 1))
+            hub, carried = train.stops[at + 1], min(carried, cars)
+        bookings.append(Booking(index, joined(rides), carried))
+    return lawful(cargo, bookings)
+
+
+def as_candidates(cargo: Cargo, routing: Routing) -> Routing:
+    """A plan's routing, on trains without its names."""
+
+    def unnamed(chain: Chain) -> Chain:
+        return joined(ride._replace(train=replace(ride.train, name="")) for ride in chain)
+
+    return lawful(cargo, (b._replace(chain=unnamed(b.chain)) for b in routing.bookings))
+
+
+def joined(rides: Iterable[Ride]) -> Chain:
+    """One ride on a train straight after another on the same train is a stay on board."""
+    chain: list[Ride] = []
+    for ride in rides:
+        if chain and chain[-1].train == ride.train:
+            chain[-1] = chain[-1]._replace(alight=ride.alight)
+        else:
+            chain.append(ride)
+    return tuple(chain)
+
+
+def lawful(cargo: Cargo, bookings: Iterable[Booking]) -> Routing:
+    """Without the bookings that joining has made late, as it can where dwelling is slow."""
+
+    def on_time(booking: Booking) -> bool:
+        deadline = cargo.shipments[booking.shipment].deadline_hours
+        return chain_hours(cargo, booking.chain) <= deadline + HOURS_TOLERANCE
+
+    return Routing.of(cargo, (b for b in bookings if b.chain and on_time(b)))

@@ -1,0 +1,1 @@
+"""The methods: `design`, and those that rank given plans."""

@@ -1,0 +1,1 @@
+"""`design`: the choice among all candidate trains."""

@@ -1,0 +1,173 @@
+"""Runs the annealing from a routing to a better one."""
+
+import time
+from collections.abc import Callable, Sequence
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+
+from pyrail.cargo.data.candidates import LegTables
+from pyrail.cargo.data.chains import Ride, transfer_hours
+from pyrail.cargo.data.instance import Cargo, Train
+from pyrail.cargo.data.routing import Booking, Routing, joined, lawful
+from pyrail.cargo.methods.design.annealing import state as records
+from pyrail.cargo.methods.design.annealing.kernel import anneal
+from pyrail.cargo.methods.design.annealing.state import MOST_RIDERS, MOST_RIDES, MOST_STOPS, State
+
+# As shares of what an average shipment costs.
+_HOT, _COLD = 0.02, 0.0003
+_STEPS_AT_A_TIME = 2_000
+_RELATED, _CHANGING_HUBS = 30, 8
+_NO_LINK = 10**6
+
+
+class Search:
+    def __init__(self, cargo: Cargo, changes: Sequence[Sequence[tuple[int, ...]]]) -> None:
+        """`changes` suggests, for each shipment, lists of hubs at which to change trains."""
+        self._cargo, self._tables = cargo, LegTables.of(cargo)
+        self._links = _links(self._tables)
+        lists = [self._itineraries(index, own) for index, own in enumerate(changes)]
+        self._firsts = np.array([*accumulate(map(len, lists), initial=0)])
+        self._hub_lists = np.full((self._firsts[-1] + 1, MOST_RIDES + 2), -1)
+        for row, hubs in enumerate(hubs for own in lists for hubs in own):
+            self._hub_lists[row, : len(hubs)] = hubs
+        self._related = self._related_shipments()
+
+    def _itineraries(self, index: int, changes: Sequence[tuple[int, ...]]) -> list[tuple[int, ...]]:
+        """No change; those suggested; and one or two changes that lie most nearly on the way."""
+        shipment, most = self._cargo.shipments[index], self._cargo.settings.max_transfers
+        origin, destination = shipment.origin, shipment.destination
+        if not changes:
+            return []
+        hours, cost = self._links["hours"].min(axis=0), self._links["cost"].min(axis=0)
+        nearest = np.argsort(cost[origin] + cost[:, destination], kind="stable").tolist()
+        near = [hub for hub in nearest if hub not in (origin, destination)][:_CHANGING_HUBS]
+        pairs = pairwise(sorted(near[: _CHANGING_HUBS // 2], key=lambda hub: cost[origin, hub]))
+
+        def fits(hubs: tuple[int, ...]) -> bool:
+            riding = sum(hours[ride] for ride in pairwise(hubs))
+            changing = sum(self._tables.transfer_hours[hub] for hub in hubs[1:-1])
+            lawful = len(set(hubs)) == len(hubs) <= MOST_RIDES + 1
+            few = most is None or len(hubs) - 2 <= most
+            return lawful and few and bool(riding + changing <= shipment.deadline_hours + 1e-6)
+
+        options = dict.fromkeys([(), *changes, *((hub,) for hub in near), *pairs])
+        return list(filter(fits, ((origin, *hubs, destination) for hubs in options)))
+
+    def _related_shipments(self) -> Any:
+        """Those that begin or end nearest to where a shipment begins or ends."""
+        cost = self._links["cost"].min(axis=0)
+        apart = np.minimum(np.minimum(cost, cost.T), 1e12)
+        origins = np.array([shipment.origin for shipment in self._cargo.shipments])
+        ends = np.array([shipment.destination for shipment in self._cargo.shipments])
+        shuffled = np.random.default_rng(0).permutation(len(origins))
+        rows = []
+        for origin, end in zip(origins, ends, strict=True):
+            start, finish = apart[origin, origins[shuffled]], apart[end, ends[shuffled]]
+            distance = start + finish + 2 * np.minimum(start, finish)
+            rows.append(shuffled[np.argsort(distance, kind="stable")[:_RELATED]])
+        return np.array(rows)
+
+    def improve(
+        self,
+        start: Routing,
+        steps: int,
+        until: float,
+        seed: Sequence[int],
+        poll: Callable[[], None],
+    ) -> Routing:
+        """Cool over `steps`, or faster if the clock of `time.monotonic` would pass `until`."""
+        state, rng = self._state(start), np.random.default_rng(seed)
+        scratch = (np.zeros(MOST_RIDERS, np.int64), np.zeros((2, MOST_RIDES + 1), records.OFFER))
+        lists = (self._hub_lists, self._firsts, self._related, scratch)
+        anneal(state, *lists, 0, 0.0, 0)
+        began, done, progress = time.monotonic(), 0, 0.0
+        while progress < 1:
+            poll()
+            late = (time.monotonic() - began) / max(until - began, 1e-9)
+            progress = min(1.0, max(done / steps, late))
+            carried = state.shipments["rides"] > 0
+            spent = state.trains["cost"].sum() + state.shipments["cost"][carried].sum()
+            average = spent / carried.sum() if carried.any() else state.shipments["revenue"].mean()
+            heat = _HOT * (_COLD / _HOT) ** progress if progress < 1 else 0.0
+            chunk = min(_STEPS_AT_A_TIME, steps // 20 + 1)
+            anneal(state, *lists, chunk, float(heat * average), int(rng.integers(2**31)))
+            done += chunk
+        return self._routing(state)
+
+    def _state(self, start: Routing) -> State:
+        cargo, tables = self._cargo, self._tables
+        most_stops = min(cargo.most_legs + 1, MOST_STOPS)
+        longest = int((self._hub_lists >= 0).sum(axis=1).max())
+        longest = max([longest, *(len(booking.chain) for booking in start.bookings)])
+        trains = np.zeros(len(cargo.shipments) * longest + 2, records.TRAIN)
+        shipments = np.zeros(len(cargo.shipments), records.SHIPMENT)
+        for record, shipment in zip(shipments, cargo.shipments, strict=True):
+            record["origin"], record["destination"] = shipment.origin, shipment.destination
+            record["cars"], record["deadline"] = shipment.cars, shipment.deadline_hours
+            record["revenue"] = record["cost"] = shipment.revenue
+        slots: dict[Train, int] = {}
+        top = 0
+        for index, chain, _ in start.bookings:
+            used = {ride.train for ride in chain}
+            if not len(used) == len(chain) <= MOST_RIDES or any(
+                len(train.stops) > most_stops for train in used
+            ):
+                continue
+            record = shipments[index]
+            record["rides"], record["changing"] = len(chain), transfer_hours(cargo, chain)
+            record["cost"] = record["changing"] * record["cars"] * cargo.settings.transfer_cost
+            for r, ride in enumerate(chain):
+                if ride.train not in slots or trains[slots[ride.train]]["riders"] == MOST_RIDERS:
+                    slots[ride.train], top = top, top + 1
+                train, stops = trains[slots[ride.train]], ride.train.stops
+                train["speed"], train["size"] = ride.train.speed, len(stops)
+                train["stop"][: len(stops)], train["rider"][train["riders"]] = stops, index
+                train["riders"] += 1
+                record["train"][r] = slots[ride.train]
+                record["hub"][r : r + 2] = ride.hubs[0], ride.hubs[-1]
+        hubs, books = np.zeros(len(cargo.hubs), records.HUB), np.zeros(1, records.BOOKS)
+        hubs["dwell"], hubs["transfer"] = tables.dwell_hours, tables.transfer_hours
+        books["whole"], books["train_cars"] = cargo.settings.whole_trains, cargo.settings.train_cars
+        books["most_stops"], books["top"] = most_stops, top
+        books["transfer_cost"] = cargo.settings.transfer_cost
+        touched = np.zeros((2, len(trains) + len(shipments)), np.int64)
+        kept = (trains.copy(), shipments.copy())
+        return State(trains, shipments, *kept, touched, self._links, hubs, tables.base_cost, books)
+
+    def _routing(self, state: State) -> Routing:
+        cargo, bookings = self._cargo, []
+        for index, record in enumerate(state.shipments):
+            rides, hubs = [], record["hub"].tolist()
+            for r in range(record["rides"]):
+                found = state.trains[record["train"][r]]
+                stops = found["stop"][: found["size"]].tolist()
+                train = cargo.train(int(found["speed"]), stops)
+                rides.append(Ride(train, stops.index(hubs[r]), stops.index(hubs[r + 1])))
+            bookings.append(Booking(index, joined(rides), cargo.shipments[index].cars))
+        return lawful(cargo, bookings)
+
+
+def _links(tables: LegTables) -> Any:
+    links = np.zeros(tables.cost.shape, records.LINK)
+    links["leg_cost"], links["leg_hours"] = tables.cost, tables.hours
+    ends = np.arange(tables.cost.shape[1])
+    for own, cost, hours in zip(links, tables.cost, tables.hours, strict=True):
+        # On the reversed network, the hub before is the next one. Each leg costs a little, so
+        # that free legs are not taken for missing ones and no way has a loop.
+        graph = csgraph_from_dense(cost.T + 1e-6, null_value=np.inf)
+        following = shortest_path(graph, return_predecessors=True)[1].T
+        own["next"] = following = np.where(np.isfinite(cost), ends, following)
+        own["legs"], own["cost"], own["hours"] = 0, 0.0, 0.0
+        here = np.repeat(ends[:, None], len(ends), axis=1)
+        while (going := (following >= 0) & (here != ends)).any():
+            there = np.where(going, following[here, ends], here)
+            dwell = np.where(own["legs"] > 0, tables.dwell_hours[here], 0.0)
+            own["cost"] += np.where(going, cost[here, there], 0.0)
+            own["hours"] += np.where(going, hours[here, there] + dwell, 0.0)
+            own["legs"] += going
+            here = there
+        own[here != ends] = (_NO_LINK, -1, np.inf, np.inf, np.inf, np.inf)
+    return links

@@ -1,0 +1,1 @@
+"""`plans` and `plans-arc`: the assignment for each given plan, and their ranking."""

@@ -1,0 +1,1 @@
+"""The data of each MiniZinc model, and how its answer is read."""
