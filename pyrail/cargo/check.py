@@ -10,7 +10,6 @@ import pandas as pd
 
 from pyrail.cargo.data.instance import HOURS_TOLERANCE, Cargo, Shipment
 from pyrail.cargo.data.validate import train_flaws
-from pyrail.cargo.results.reasons import Reasons
 from pyrail.core.context import Context
 from pyrail.core.solution import Verdict, flow_tolerance
 from pyrail.errors import Fault, did_you_mean
@@ -166,13 +165,22 @@ class _Check:
             self.hubs[a.end].transfer_hours for a, b in pairwise(chain) if a.train != b.train
         ]
         stays = [self.hubs[a.end].dwell_hours for a, b in pairwise(chain) if a.train == b.train]
-        hours += sum(changes) + sum(stays)
+        hours += sum(changes) + sum(stays) + sum(self._twin_hours(a, b) for a, b in pairwise(chain))
         if hours > shipment.deadline_hours + HOURS_TOLERANCE:
             blame(f"it takes {hours:g} h, but its deadline is {shipment.deadline_hours:g} h.")
         allowed = self.settings.max_transfers
         if allowed is not None and len(changes) > allowed:
             blame(f"its transfers number {len(changes)}, but max_transfers is {allowed}.")
         return _Journey(min(least, shipment.cars), round(hours, 6), len(changes), sum(changes))
+
+    def _twin_hours(self, arriving: _Hop, leaving: _Hop) -> float:
+        """A candidate that is listed twice is one train: changing is no faster than staying."""
+        one, other = self.trains[arriving.train], self.trains[leaving.train]
+        twins = one != other and (one.speed_kmh, one.stops) == (other.speed_kmh, other.stops)
+        if not twins or self.settings.plan or one.plan:
+            return 0.0
+        hub = self.hubs[arriving.end]
+        return max(0.0, hub.dwell_hours - hub.transfer_hours)
 
     def _loads(self) -> pd.DataFrame:
         on_board: dict[tuple[str, str], float] = defaultdict(float)
@@ -198,17 +206,13 @@ class _Check:
         return rates.departure_cost + rates.cost_per_km * km + stopping
 
     def _deliveries(self, journeys: list[_Journey]) -> pd.DataFrame:
-        named = {self.settings.plan or train.plan for train in self.trains.values()}
-        plan = next((plan for plan in self.cargo.plans if named == {plan.id}), None)
-        reasons = Reasons(self.cargo, plan)
         rows = [
             (
                 shipment.id,
                 round(journey.cars / shipment.cars, 9) if shipment.cars else 1.0,
                 *(journey.hours, shipment.deadline_hours, journey.transfers),
-                reasons.why_left(shipment, journey.cars),
             )
             for shipment, journey in zip(self.cargo.shipments, journeys, strict=True)
         ]
-        columns = ["shipment", "carried_share", "hours", "deadline_hours", "transfers", "reason"]
+        columns = ["shipment", "carried_share", "hours", "deadline_hours", "transfers"]
         return pd.DataFrame(rows, columns=columns).astype({"hours": float, "transfers": float})

@@ -7,6 +7,7 @@ from pyrail.cargo.data.schema import SCHEMA
 from pyrail.cargo.data.validate import validate
 from pyrail.cargo.methods.plans import solve as methods
 from pyrail.cargo.results.figures import report
+from pyrail.cargo.results.reasons import with_reasons
 from pyrail.cargo.results.summary import summary
 from pyrail.core.planner import Planner
 
@@ -17,7 +18,9 @@ PLANNER = Planner(
     validate=validate,
     build=build,
     methods={"design": methods.design, "plans": methods.plans, "plans-arc": methods.plans_arc},
-    check=check,
+    check=lambda cargo, tables, context: with_reasons(
+        cargo, tables, check(cargo, tables, context), context
+    ),
     summary=summary,
     report=report,
     generate=generate,

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import pyrail
-from tests.cargo.tiny import TINY
+from tests.cargo.tiny import TINY, draft
 
 TRAINS = [("slow", 80, "A > B > C", 1.0), ("fast", 160, "A > C", 0.2), ("bc", 80, "B > C", 0.0)]
 ROUTES = [
@@ -89,3 +89,15 @@ def test_a_design_is_no_start_for_ranking_plans():
     result = pyrail.solve(TINY, method="plans", start=design, workers=1, time_limit=600)
     assert result.objective == pytest.approx(-1230)
     assert any("no one given plan has all these trains" in warning for warning in result.warnings)
+
+
+def test_changing_to_a_copy_of_a_train_is_no_faster_than_staying():
+    hubs = [("A", 5, 1), ("B", 0, 3), ("C", 5, 1)]
+    instance = draft([("s", "A", "C", 1, 10, 100)], {"hubs": hubs})
+    trains = [("one", 80, "A > B > C", 0.1), ("copy", 80, "A > B > C", 0.1)]
+    routes = [("s", "one", "A", "B", 1), ("s", "copy", "B", "C", 1)]
+    tables = {
+        "trains": pd.DataFrame(trains, columns=["train", "speed_kmh", "stops", "frequency"]),
+        "routes": pd.DataFrame(routes, columns=["shipment", "train", "from", "to", "cars"]),
+    }
+    assert "it takes 11 h, but its deadline is 10 h" in str(pyrail.check(instance, tables).faults)

@@ -1,5 +1,7 @@
 """Instances that are small enough to solve by hand."""
 
+from itertools import pairwise
+
 import pandas as pd
 
 from pyrail.files.schema import Draft
@@ -31,6 +33,22 @@ def draft(shipments, tables=None, **settings):
     rows = {**LINE, "shipments": shipments, **(tables or {})}
     frames = {name: pd.DataFrame(own, columns=COLUMNS[name]) for name, own in rows.items() if own}
     return Draft({"kind": "cargo", "name": "Tiny", "train_cars": 10, **settings}, frames)
+
+
+def long_line(hubs, deadline):
+    """A slow cheap leg and a fast dear one between neighbours: 2 ** legs ways for "long"."""
+    names = [f"H{number}" for number in range(1, hubs + 1)]
+    tables = {
+        "hubs": [(hub, 0.1, 0.1) for hub in names],
+        "speeds": [(80, 100, 1, 10), (160, 100, 10, 10)],
+        "legs": [(a, b, 200, kmh, 200 / kmh) for a, b in pairwise(names) for kmh in (80, 160)],
+        "plans": [],
+    }
+    shipments = [
+        ("long", "H1", names[-1], 40, deadline, 20_000),
+        ("short", "H1", "H2", 10, 10, 2000),
+    ]
+    return draft(shipments, tables, train_cars=50)
 
 
 SHIPMENTS = [

@@ -1,6 +1,6 @@
 """Candidate trains: every loop-free chain of legs at one speed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -59,7 +59,7 @@ def all_candidates(cargo: Cargo, most: int) -> list[Train] | None:
     return trains if len(trains) <= most else None
 
 
-def fastest_trains(cargo: Cargo) -> list[Train]:
+def fastest_trains(cargo: Cargo, poll: Callable[[], None]) -> list[Train]:
     """The fastest train between each two hubs at each speed, and the trains of the plans.
 
     No chain on any candidates is faster than the fastest on these.
@@ -71,6 +71,7 @@ def fastest_trains(cargo: Cargo) -> list[Train]:
         # Bellman and Ford's rounds add a leg each, which keeps to max_stops.
         step = hours + tables.dwell_hours
         for origin in hubs.tolist():
+            poll()
             least = np.where(hubs == origin, 0.0, np.inf)
             stops: dict[int, tuple[int, ...]] = {origin: (origin,)}
             for _ in range(cargo.most_legs):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pyrail.cargo.data.chains import Chain, Choices, Ride, chain_hours, transfer_hours
+from pyrail.cargo.data.chains import Chain, ChainPool, Ride, chain_hours, joined, transfer_hours
 from pyrail.cargo.data.instance import HOURS_TOLERANCE, Cargo, Plan, Train
 from pyrail.files.schema import Tables
 
@@ -58,10 +58,10 @@ class Routing:
         objective += sum(train.cost * runs for train, runs in frequencies.items())
         return cls(tuple(kept), frequencies, objective)
 
-    def choices(self, cargo: Cargo) -> Choices:
+    def choices(self, cargo: Cargo) -> ChainPool:
         """Each shipment's own chain and no other."""
         own = {booking.shipment: (booking.chain,) for booking in self.bookings}
-        return Choices(tuple(own.get(index, ()) for index in range(len(cargo.shipments))))
+        return ChainPool(tuple(own.get(index, ()) for index in range(len(cargo.shipments))))
 
     def carried_share(self, cargo: Cargo) -> float:
         offered = sum(shipment.cars for shipment in cargo.shipments)
@@ -130,17 +130,6 @@ def as_candidates(cargo: Cargo, routing: Routing) -> Routing:
         return joined(ride._replace(train=replace(ride.train, name="")) for ride in chain)
 
     return lawful(cargo, (b._replace(chain=unnamed(b.chain)) for b in routing.bookings))
-
-
-def joined(rides: Iterable[Ride]) -> Chain:
-    """One ride on a train straight after another on the same train is a stay on board."""
-    chain: list[Ride] = []
-    for ride in rides:
-        if chain and chain[-1].train == ride.train:
-            chain[-1] = chain[-1]._replace(alight=ride.alight)
-        else:
-            chain.append(ride)
-    return tuple(chain)
 
 
 def lawful(cargo: Cargo, bookings: Iterable[Booking]) -> Routing:

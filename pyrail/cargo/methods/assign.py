@@ -1,14 +1,17 @@
 """Solves an assignment model, and hands in what it finds."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
-from pyrail.cargo.data.chains import Choices
+from pyrail.cargo.data.chains import ChainPool
 from pyrail.cargo.data.instance import Cargo, Plan
 from pyrail.cargo.data.routing import Booking, Routing
 from pyrail.cargo.models.assignment import Assignment, ByChains
 from pyrail.core.run import Run
 from pyrail.core.solution import Solution
 from pyrail.engine.problem import Answer, Status
+from pyrail.errors import OutOfTimeError
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ def offer(cargo: Cargo, run: Run, routing: Routing, plan: Plan | None = None) ->
     run.offer(Solution(routing.tables(cargo, plan), routing.objective, from_model=False))
 
 
-def first_chains(cargo: Cargo, choices: Choices) -> Routing:
+def first_chains(cargo: Cargo, choices: ChainPool) -> Routing:
     """All cars of each shipment take its first chain, whether they pay or not."""
     pairs = enumerate(zip(cargo.shipments, choices.chains, strict=True))
     return Routing.of(cargo, (Booking(i, own[0], s.cars) for i, (s, own) in pairs if own))
@@ -74,3 +77,12 @@ def first_chains(cargo: Cargo, choices: Choices) -> Routing:
 def edited(run: Run) -> bool:
     """Whether the user has changed chains.mzn, so that prices cannot tell which chains matter."""
     return run.engine.models.is_edited("cargo/chains.mzn")
+
+
+@contextmanager
+def optional_step(run: Run) -> Iterator[None]:
+    """The run goes on without a step that overruns its share of the time."""
+    try:
+        yield
+    except OutOfTimeError:
+        run.poll()

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pyrail.cargo.data.chains import Chain, Choices, Ride, own_cost, transfer_hours
+from pyrail.cargo.data.chains import Chain, ChainPool, Ride, own_cost, transfer_hours
 from pyrail.cargo.data.instance import Cargo, Train
 from pyrail.cargo.data.routing import Booking, Routing, joined
 from pyrail.engine.problem import Answer, Problem
@@ -46,12 +46,12 @@ class ByChains:
 
     cargo: Cargo
     trains: Sequence[Train]
-    choices: Choices
+    choices: ChainPool
     #: An objective at or above this is of no use.
     to_beat: float | None = None
 
     @classmethod
-    def over(cls, cargo: Cargo, choices: Choices, to_beat: float | None = None) -> "ByChains":
+    def over(cls, cargo: Cargo, choices: ChainPool, to_beat: float | None = None) -> "ByChains":
         """With the trains that the chains use."""
         used = {ride.train for own in choices.chains for chain in own for ride in chain}
         return cls(cargo, sorted(used), choices, to_beat)

@@ -47,13 +47,18 @@ class Relaxed:
 
 class Relaxation:
     def __init__(
-        self, run: Run, shipments: Sequence[Shipment], supply: Supply, first: Sequence[Use]
+        self,
+        run: Run,
+        shipments: Sequence[Shipment],
+        supply: Supply,
+        first: Sequence[Use],
+        until: float,
     ) -> None:
-        """`first` gives each shipment a chain."""
+        """`first` gives each shipment a chain. It raises unless compiled by `until`."""
         self._run = run
         problem = relaxed_problem(shipments, supply, first)
         began = time.monotonic()
-        flat = Engine(run.engine.models, "highs").flatten(problem, run.remaining, run.poll)
+        flat = Engine(run.engine.models, "highs").flatten(problem, until - began, run.poll)
         if (matrix := read_matrix(flat, MODEL)) is None:
             raise ModelError(f"{MODEL} has no solution, though leaving all cars behind is one.")
         rules, variables = matrix.rows.shape

@@ -11,10 +11,11 @@ from dataclasses import replace
 from functools import partial
 
 from pyrail.cargo.data.candidates import all_candidates, fastest_trains
-from pyrail.cargo.data.chains import Choices, Connections, own_cost
+from pyrail.cargo.data.chains import ChainPool, own_cost
 from pyrail.cargo.data.instance import Cargo, Train
+from pyrail.cargo.data.path_search import PathSearch
 from pyrail.cargo.data.routing import Routing, as_candidates, read_routing
-from pyrail.cargo.methods.assign import assign, edited, first_chains, offer
+from pyrail.cargo.methods.assign import assign, edited, first_chains, offer, optional_step
 from pyrail.cargo.methods.design.column_generation import Guide, bound_design
 from pyrail.cargo.methods.plans.ranking import Ranking
 from pyrail.cargo.models.assignment import ByChains
@@ -36,7 +37,8 @@ class Design:
         self._ranking = Ranking(cargo, run)
         self._guide: Guide | None = None
         self._best = Routing.of(cargo, [])
-        self._fastest = fastest_trains(cargo)
+        offer(cargo, run, self._best)
+        self._fastest = fastest_trains(cargo, run.poll)
         self._listed = all_candidates(cargo, _MOST_LISTED_TRAINS)
         #: Those that the search has ended a round with.
         self._found: set[Train] = set()
@@ -45,8 +47,7 @@ class Design:
     def solve(self) -> None:
         cargo, run = self._cargo, self._run
         run.phase = "a train for each shipment"
-        offer(cargo, run, self._best)
-        direct = self._connections(self._fastest).choices(1, run.poll)
+        direct = self._connections(self._fastest).pool(1)
         self._keep(first := first_chains(cargo, direct))
         if run.start and math.isfinite(run.start.objective):
             self._keep(read_routing(cargo, run.start.tables))
@@ -69,7 +70,7 @@ class Design:
         if self._listed is None:
             return False
         few = max(1, 4 * _MOST_CHAINS // len(cargo.shipments))
-        choices = self._connections(self._listed).choices(min(few, _MOST_CHAINS), run.poll)
+        choices = self._connections(self._listed).pool(min(few, _MOST_CHAINS))
         if not choices.complete or len(choices) > _MOST_CHAINS:
             return False
         run.phase = "choosing among all trains"
@@ -89,12 +90,13 @@ class Design:
         from pyrail.cargo.methods.design.annealing.jit_warmup import is_compiled, rehearse
 
         cargo, run = self._cargo, self._run
-        if not first.bookings:
-            return run.prove(0.0)
         with closing(Warming(rehearse, not is_compiled())) as warming:
             run.phase = "bounding"
-            self._guide = bound_design(cargo, run, first, run.remaining / 3)
+            with optional_step(run):
+                self._guide = bound_design(cargo, run, run.remaining / 3)
             self._rank_plans(run.remaining / 6)
+            if self._near_enough() and not edited(run) and not first.bookings:
+                return
             run.phase = "compiling the search, which only the first run does"
             kept = 0.6 if edited(run) else 0.25 if cargo.plans else 0.15
             until = run.deadline - min(kept * run.remaining, math.inf if edited(run) else 20)
@@ -104,7 +106,6 @@ class Design:
         else:
             run.warn("There was no time to compile the search. One longer run does that for good.")
         self._settle(thorough=edited(run) or not searched)
-        return None
 
     def _search(self, first: Routing, until: float) -> None:
         from pyrail.cargo.methods.design.annealing.search import Search
@@ -114,15 +115,15 @@ class Design:
         changes = self._guide.changes if self._guide else [[] for _ in cargo.shipments]
         for index, chain, _ in first.bookings:
             changes[index].append(tuple(ride.hubs[0] for ride in chain[1:]))
-        search = Search(cargo, changes)
-        steps, idle, seconds = _FIRST_STEPS_PER_SHIPMENT * len(first.bookings), 0, 0.0
+        search = Search(cargo, changes, run.poll)
+        steps, idle, seconds = _FIRST_STEPS_PER_SHIPMENT * len(cargo.shipments), 0, 0.0
         while idle < _PATIENCE and not self._near_enough() and time.monotonic() < until:
             before, began = self._best, time.monotonic()
             # A round that leaves no time for the next one takes all the time there is.
             if 0 < seconds * 6 > until - began:
                 steps, idle = round(steps * (until - began) / (2 * seconds)) + 1, _PATIENCE
             seeds = [(run.engine.seed, steps, worker) for worker in range(run.workers.count)]
-            improve = partial(search.improve, before, steps, until, poll=run.poll)
+            improve = partial(search.improve, before, steps, until)
             for routing in run.in_threads(improve, seeds):
                 self._found |= routing.frequencies.keys()
                 self._keep(routing)
@@ -136,14 +137,14 @@ class Design:
         trains = {*best.frequencies, *((self._listed or self._fastest) if thorough else ())}
         trains |= self._found if thorough else set()
         few = max(2, (_MOST_CHAINS if thorough else _SURE_CHAINS) // len(cargo.shipments))
-        others = self._connections(sorted(trains)).choices(few, run.poll)
+        others = self._connections(sorted(trains)).pool(few)
         own = best.choices(cargo)
         self._shown = ByChains.over(cargo, own | others)
         if not thorough:
             left = [
                 () if kept else new for kept, new in zip(own.chains, others.chains, strict=True)
             ]
-            fixed = ByChains.over(cargo, own | Choices(tuple(left)))
+            fixed = ByChains.over(cargo, own | ChainPool(tuple(left)))
             self._take(fixed, run.remaining / 2)
         if thorough or not self._near_enough():
             seconds = run.remaining * 0.7 if thorough else min(_SETTLING_SECONDS, run.remaining / 3)
@@ -183,6 +184,6 @@ class Design:
         bound, cargo = self._run.bound, self._cargo
         return bound is not None and cargo.gap(self._best.objective, bound) <= cargo.settings.gap
 
-    def _connections(self, trains: list[Train]) -> Connections:
+    def _connections(self, trains: list[Train]) -> PathSearch:
         rank = self._guide.rank if self._guide else own_cost
-        return Connections(self._cargo, trains, partial(rank, self._cargo))
+        return PathSearch.on_trains(self._cargo, trains, partial(rank, self._cargo), self._run.poll)

@@ -27,12 +27,12 @@ from pyrail.errors import ModelError
 class Batch:
     """For HiGHS and unedited models. It takes any number by chains, or one by arcs."""
 
-    def __init__(self, run: Run, models: Sequence[Assignment]) -> None:
+    def __init__(self, run: Run, models: Sequence[Assignment], seconds: float) -> None:
         self._run, self._models = run, models
         chained = [model for model in models if isinstance(model, ByChains)]
         problem = side_by_side(chained) if chained else models[0].problem()
         began = time.monotonic()
-        matrix = read_matrix(run.engine.flatten(problem, run.remaining, run.poll), problem.model)
+        matrix = read_matrix(run.engine.flatten(problem, seconds, run.poll), problem.model)
         if matrix is None:
             raise ModelError(f"{problem.model} has no solution, though carrying nothing is one.")
         rules, variables = matrix.rows.shape

@@ -6,8 +6,9 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from pyrail.cargo.data.chains import Chain, Choices, Connections, Ride, own_cost, transfer_hours
+from pyrail.cargo.data.chains import Chain, ChainPool, Ride, own_cost, transfer_hours
 from pyrail.cargo.data.instance import Cargo, Plan
+from pyrail.cargo.data.path_search import PathSearch
 from pyrail.cargo.models.relaxation import Prices, Relaxation
 from pyrail.cargo.models.segments import Piece, Supply, Use
 from pyrail.core.run import Run
@@ -21,32 +22,24 @@ class Screen:
     """One plan at prices that make none of its trains gain."""
 
     cargo: Cargo
-    connections: Connections
-    #: Each shipment's cheapest chain, and its price per car; infinite where there is none.
-    cheapest: Choices
-    least: Sequence[float]
+    search: PathSearch
+    #: Each shipment's cheapest chain.
+    cheapest: ChainPool
 
     @classmethod
     def at(
         cls, cargo: Cargo, plan: Plan, price: Callable[[Ride], float], poll: Callable[[], None]
     ) -> "Screen":
-        connections = Connections(cargo, plan.trains, price)
-        cheapest = connections.choices(1, poll)
-        least = [
-            sum(map(price, own[0])) + _changing_cost(cargo, own[0]) if own else math.inf
-            for own in cheapest.chains
-        ]
-        return cls(cargo, connections, cheapest, least)
+        search = PathSearch.on_trains(cargo, plan.trains, price, poll)
+        return cls(cargo, search, search.pool(1))
 
     @property
     def bound(self) -> float:
         """On the plan's objective."""
-        if self.connections.lost_track:
-            return -self.cargo.revenue_on_offer
-        pairs = zip(self.cargo.shipments, self.least, strict=True)
+        pairs = zip(self.cargo.shipments, self.cheapest.least, strict=True)
         return sum(s.cars * min(0.0, price - s.revenue_per_car) for s, price in pairs)
 
-    def within(self, leeway: float, poll: Callable[[], None]) -> Choices:
+    def within(self, leeway: float) -> ChainPool:
         """The chains of all solutions whose objective is at most `leeway` above the bound.
 
         A dearer chain adds its cars times its excess price to the bound, or else loses revenue.
@@ -55,10 +48,20 @@ class Screen:
             price + leeway / s.cars + 1e-6
             if s.cars and s.cars * (s.revenue_per_car - price) > leeway
             else math.inf
-            for s, price in zip(self.cargo.shipments, self.least, strict=True)
+            for s, price in zip(self.cargo.shipments, self.cheapest.least, strict=True)
         ]
         most = max(_FEWEST_EACH, _MOST_CHAINS // len(self.cargo.shipments))
-        return self.connections.choices(most, poll, ceilings)
+        return self.search.pool(most, ceilings)
+
+    def bound_outside(self, pool: ChainPool) -> float:
+        """On the objective of any solution with a chain that the pool lacks."""
+        rows = zip(self.cargo.shipments, self.cheapest.least, pool.floors, strict=True)
+        excess = (
+            s.cars * max(0.0, min(floor, s.revenue_per_car) - least)
+            for s, least, floor in rows
+            if floor < math.inf
+        )
+        return self.bound + min(excess, default=math.inf)
 
 
 def rough_screen(cargo: Cargo, plan: Plan, poll: Callable[[], None]) -> Screen:
@@ -91,7 +94,9 @@ def sharpen(cargo: Cargo, run: Run, screens: Sequence[Screen], until: float) -> 
         for ride in (Ride(train, 0, len(train.legs)) for train in plan.trains)
     ]
     shipments = [cargo.shipments[index] for _, index in served]
-    relaxation = Relaxation(run, shipments, Supply(pieces), list(uses(screens)))
+    relaxation = Relaxation(
+        run, shipments, Supply(pieces), list(uses(screens)), until + run.remaining / 4
+    )
     best = list(screens)
     while relaxed := relaxation.solve(until):
         latest = [

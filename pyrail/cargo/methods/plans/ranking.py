@@ -10,7 +10,7 @@ import pandas as pd
 
 from pyrail.cargo.data.instance import Cargo, Plan
 from pyrail.cargo.data.routing import Routing
-from pyrail.cargo.methods.assign import Assigned, assign, edited, first_chains, offer
+from pyrail.cargo.methods.assign import Assigned, assign, edited, first_chains, offer, optional_step
 from pyrail.cargo.methods.plans.batch import Batch
 from pyrail.cargo.methods.plans.chain_pruning import Screen, rough_screen, sharpen
 from pyrail.cargo.models.assignment import Assignment, ByArcs, ByChains
@@ -62,7 +62,7 @@ class Ranking:
         def solve(standing: Standing, seconds: float) -> None:
             model, plan = ByArcs(self._cargo, standing.plan.trains), standing.plan
             if direct:
-                until, batch = time.monotonic() + seconds, Batch(run, [model])
+                until, batch = time.monotonic() + seconds, Batch(run, [model], run.remaining)
                 seconds = min(run.remaining, max(until - time.monotonic(), 1.0))
                 standing.take(batch.assign(0, seconds, plan))
             else:
@@ -80,7 +80,8 @@ class Ranking:
         screens = [rough_screen(cargo, plan, run.poll) for plan in cargo.plans]
         self._note(screens)
         if not edited(run) and not all(map(self._is_small, screens)):
-            self._note(sharpen(cargo, run, screens, until))
+            with optional_step(run):
+                self._note(sharpen(cargo, run, screens, until))
 
     def _note(self, screens: Sequence[Screen]) -> None:
         for standing, screen in zip(self.standings, screens, strict=True):
@@ -92,7 +93,7 @@ class Ranking:
         self._publish()
 
     def _is_small(self, screen: Screen) -> bool:
-        few = screen.connections.choices(_FEW_CHAINS // 10, self._run.poll)
+        few = screen.search.pool(_FEW_CHAINS // 10)
         return not len(screen.cheapest) or (few.complete and len(few) <= _FEW_CHAINS)
 
     def solve_near_bounds(self, seconds: float) -> None:
@@ -102,11 +103,12 @@ class Ranking:
             screen = self._screens[standing.plan.id]
             if self._is_small(screen):
                 return math.inf
-            pairs = zip(self._cargo.shipments, screen.least, strict=True)
+            pairs = zip(self._cargo.shipments, screen.cheapest.least, strict=True)
             share = _FIRST_LEEWAY_WHOLE if self._cargo.settings.whole_trains else _FIRST_LEEWAY
             return share * sum(s.cars * p for s, p in pairs if p < s.revenue_per_car)
 
-        self._solve(self.standings, leeway, seconds)
+        with optional_step(self._run):
+            self._solve(self.standings, leeway, seconds)
 
     def finish(self, seconds: float, to_beat: float = math.inf) -> None:
         """With every chain that could improve a plan, for the plans that might beat `to_beat`."""
@@ -126,17 +128,18 @@ class Ranking:
         if not standings or seconds <= 0:
             return
         run, until = self._run, time.monotonic() + seconds
-        models, limits = [], []
+        models, limits, cut_short = [], [], []
         for standing in standings:
             screen = self._screens[standing.plan.id]
             leeway = math.inf if edited(run) else max(0.0, leeway_of(standing))
-            choices = screen.within(leeway, run.poll)
+            choices = screen.within(leeway)
             cutoff = to_beat if to_beat < standing.objective else None
             models.append(ByChains(self._cargo, standing.plan.trains, choices, cutoff))
-            # A solution with a chain that was left out costs at least this.
-            limits.append(screen.bound + leeway + 1e-6 if choices.complete else -math.inf)
+            limits.append(-math.inf if edited(run) else screen.bound_outside(choices))
+            limits[-1] = math.inf if choices.complete else limits[-1]
+            cut_short.append(limits[-1] < screen.bound + leeway - 1e-3)
         direct = run.engine.solver == "highs" and not edited(run) and to_beat == math.inf
-        batch = Batch(run, models) if direct else None
+        batch = Batch(run, models, min(run.remaining, 2 * seconds)) if direct else None
 
         def solve(standing: Standing, seconds: float) -> None:
             place, plan = standings.index(standing), standing.plan
@@ -144,7 +147,7 @@ class Ranking:
                 standing.take(batch.assign(place, seconds, plan), limits[place])
             else:
                 standing.take(assign(run, models[place], seconds, plan), limits[place])
-            if limits[place] == -math.inf and not standing.proven:
+            if cut_short[place] and not standing.proven:
                 run.warn(f"Plan {plan.id} has too many chains to try all. Set max_transfers.")
 
         self._in_turn(
@@ -189,7 +192,7 @@ class Ranking:
         """A plan with all its chains, which is what a rule of the user's own may need."""
         if not self._screens:
             return ByArcs(self._cargo, standing.plan.trains)
-        choices = self._screens[standing.plan.id].within(math.inf, self._run.poll)
+        choices = self._screens[standing.plan.id].within(math.inf)
         return ByChains(self._cargo, standing.plan.trains, choices)
 
     def _publish(self) -> None:

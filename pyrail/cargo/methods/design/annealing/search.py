@@ -18,16 +18,21 @@ from pyrail.cargo.methods.design.annealing.state import MOST_RIDERS, MOST_RIDES,
 
 # As shares of what an average shipment costs.
 _HOT, _COLD = 0.02, 0.0003
-_STEPS_AT_A_TIME = 2_000
+# A step looks at every train, so more shipments mean fewer steps between looks at the clock.
+_STEPS_AT_A_TIME, _WORK_AT_A_TIME = 2_000, 1_000_000
 _RELATED, _CHANGING_HUBS = 30, 8
 _NO_LINK = 10**6
 
 
 class Search:
-    def __init__(self, cargo: Cargo, changes: Sequence[Sequence[tuple[int, ...]]]) -> None:
+    def __init__(
+        self, cargo: Cargo, changes: Sequence[Sequence[tuple[int, ...]]], poll: Callable[[], None]
+    ) -> None:
         """`changes` suggests, for each shipment, lists of hubs at which to change trains."""
         self._cargo, self._tables = cargo, LegTables.of(cargo)
         self._links = _links(self._tables)
+        self._poll = poll
+        self._hours, self._cost = (self._links[name].min(axis=0) for name in ("hours", "cost"))
         lists = [self._itineraries(index, own) for index, own in enumerate(changes)]
         self._firsts = np.array([*accumulate(map(len, lists), initial=0)])
         self._hub_lists = np.full((self._firsts[-1] + 1, MOST_RIDES + 2), -1)
@@ -41,7 +46,8 @@ class Search:
         origin, destination = shipment.origin, shipment.destination
         if not changes:
             return []
-        hours, cost = self._links["hours"].min(axis=0), self._links["cost"].min(axis=0)
+        self._poll()
+        hours, cost = self._hours, self._cost
         nearest = np.argsort(cost[origin] + cost[:, destination], kind="stable").tolist()
         near = [hub for hub in nearest if hub not in (origin, destination)][:_CHANGING_HUBS]
         pairs = pairwise(sorted(near[: _CHANGING_HUBS // 2], key=lambda hub: cost[origin, hub]))
@@ -58,13 +64,13 @@ class Search:
 
     def _related_shipments(self) -> Any:
         """Those that begin or end nearest to where a shipment begins or ends."""
-        cost = self._links["cost"].min(axis=0)
-        apart = np.minimum(np.minimum(cost, cost.T), 1e12)
+        apart = np.minimum(np.minimum(self._cost, self._cost.T), 1e12)
         origins = np.array([shipment.origin for shipment in self._cargo.shipments])
         ends = np.array([shipment.destination for shipment in self._cargo.shipments])
         shuffled = np.random.default_rng(0).permutation(len(origins))
         rows = []
         for origin, end in zip(origins, ends, strict=True):
+            self._poll()
             start, finish = apart[origin, origins[shuffled]], apart[end, ends[shuffled]]
             distance = start + finish + 2 * np.minimum(start, finish)
             rows.append(shuffled[np.argsort(distance, kind="stable")[:_RELATED]])
@@ -76,7 +82,6 @@ class Search:
         steps: int,
         until: float,
         seed: Sequence[int],
-        poll: Callable[[], None],
     ) -> Routing:
         """Cool over `steps`, or faster if the clock of `time.monotonic` would pass `until`."""
         state, rng = self._state(start), np.random.default_rng(seed)
@@ -85,14 +90,14 @@ class Search:
         anneal(state, *lists, 0, 0.0, 0)
         began, done, progress = time.monotonic(), 0, 0.0
         while progress < 1:
-            poll()
+            self._poll()
             late = (time.monotonic() - began) / max(until - began, 1e-9)
             progress = min(1.0, max(done / steps, late))
             carried = state.shipments["rides"] > 0
             spent = state.trains["cost"].sum() + state.shipments["cost"][carried].sum()
             average = spent / carried.sum() if carried.any() else state.shipments["revenue"].mean()
             heat = _HOT * (_COLD / _HOT) ** progress if progress < 1 else 0.0
-            chunk = min(_STEPS_AT_A_TIME, steps // 20 + 1)
+            chunk = min(_STEPS_AT_A_TIME, _WORK_AT_A_TIME // len(carried), steps // 20 + 1)
             anneal(state, *lists, chunk, float(heat * average), int(rng.integers(2**31)))
             done += chunk
         return self._routing(state)

@@ -6,7 +6,7 @@ import pytest
 
 import pyrail
 from pyrail import bundled
-from tests.cargo.tiny import TINY, draft
+from tests.cargo.tiny import TINY, draft, long_line
 
 AMPLE = {"workers": 1, "time_limit": 600}
 BY_PLAN = ["plans", "plans-arc"]
@@ -130,3 +130,10 @@ def test_a_rule_of_ones_own_is_kept(method, tmp_path):
     designed = 80 + 80 + 140 + 128 - 800 - 400 - 400
     assert result.valid
     assert result.objective == pytest.approx(designed if method == "design" else by_plan)
+
+
+def test_a_shipment_with_very_many_chains_is_carried():
+    # In 17 h, "long" can take 3 of its 9 legs slowly. A slow train over these and a fast one over
+    # the rest cost 720 and 12,150, and run 0.8 times. Changing costs 4, and "short" 60.
+    result = pyrail.solve(long_line(10, 17), settings={"gap": 0.01}, **AMPLE)
+    assert result.bound <= result.objective == pytest.approx(10_296 + 4 + 60 - 820_000)
