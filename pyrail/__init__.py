@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from pyrail.core.result import Result
     from pyrail.core.run import Progress
     from pyrail.core.solution import Verdict
-    from pyrail.disruption.contingency import Study
+    from pyrail.disruption.results.contingency import Study
     from pyrail.engine.problem import Status
     from pyrail.files.schema import Draft
     from pyrail.gtfs.imported import Imported

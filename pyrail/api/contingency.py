@@ -15,8 +15,8 @@ from pyrail.api.runner import Request, carry_out
 from pyrail.api.save import folder_for_runs
 from pyrail.core.result import Result
 from pyrail.core.run import Progress
-from pyrail.disruption.contingency import Study, busiest_tracks, study_window
-from pyrail.disruption.instance import Blockade
+from pyrail.disruption.data.instance import Blockade
+from pyrail.disruption.results.contingency import Study, busiest_tracks, study_window
 from pyrail.engine.discovery import choose_solver
 from pyrail.engine.problem import Status
 from pyrail.engine.workers import Workers

@@ -1,14 +1,16 @@
 """Registers the disruption planner."""
 
 from pyrail.core.planner import Planner
-from pyrail.disruption import methods
-from pyrail.disruption.check import check
-from pyrail.disruption.figures import report
-from pyrail.disruption.generate import generate
-from pyrail.disruption.instance import build
-from pyrail.disruption.schema import SCHEMA
-from pyrail.disruption.summary import summary
-from pyrail.disruption.validate import validate
+from pyrail.disruption.check.verdict import check
+from pyrail.disruption.data.generate import generate
+from pyrail.disruption.data.instance import build
+from pyrail.disruption.data.schema import SCHEMA
+from pyrail.disruption.data.validate import validate
+from pyrail.disruption.methods.bilevel import bilevel
+from pyrail.disruption.methods.full import full
+from pyrail.disruption.methods.macro import macro
+from pyrail.disruption.results.figures import report
+from pyrail.disruption.results.summary import summary
 
 PLANNER = Planner(
     kind="disruption",
@@ -16,7 +18,7 @@ PLANNER = Planner(
     schema=SCHEMA,
     validate=validate,
     build=build,
-    methods={"bilevel": methods.bilevel, "macro": methods.macro, "full": methods.full},
+    methods={"bilevel": bilevel, "macro": macro, "full": full},
     check=check,
     summary=summary,
     report=report,

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pandas as pd
 
 from pyrail import Draft
-from pyrail.disruption.instance import clock
+from pyrail.disruption.data.instance import clock
 
 _CALL = re.compile(r"(\w+)(~?) ([\d:]+)(?:-([\d:]+))?")
 

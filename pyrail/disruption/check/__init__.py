@@ -1,0 +1,1 @@
+"""The independent checker. It shares only the instance with the methods."""

@@ -1,0 +1,1 @@
+"""The tables of a day of trains, their validation, and the instance that they make."""

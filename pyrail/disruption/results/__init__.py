@@ -1,0 +1,1 @@
+"""A timetable in words and figures, and the study of many blockades."""

@@ -1,0 +1,62 @@
+"""Rules 1 and 2: the events in the horizon, and how late each may be.
+
+Run r has two events: its departure is event 2r and its arrival is event 2r + 1.
+"""
+
+from collections import defaultdict
+from fractions import Fraction
+from math import ceil
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pyrail.disruption.data.instance import Disruption
+from pyrail.disruption.rules.sections import cut_sections
+
+#: A station and a stock. Trains turn into each other within one pool.
+Pool = tuple[int, str]
+
+
+class Horizon:
+    def __init__(self, day: Disruption) -> None:
+        self.day, self.settings = day, day.settings
+        runs, window = day.runs, day.window
+        #: By run: whether it is rescheduled or earlier, and whether it is rescheduled.
+        self.counted = runs.departure < window.stop
+        self.rescheduled = self.counted & (runs.departure >= window.start)
+        self.continues = ~runs.last & np.roll(self.counted, -1)
+
+        # By event. These are lists, which are quicker than arrays one element at a time.
+        self.planned = _by_event(runs.departure, runs.arrival)
+        self.station = _by_event(runs.origin, runs.destination)
+        #: The cost of a minute's delay.
+        self.weight = _by_event(runs.stops_at_origin, runs.stops_at_destination)
+        self.max_delay = _by_event(*[self.rescheduled * self.settings.max_delay_minutes] * 2)
+        #: Whether the train has a next event that counts.
+        self.onward = _by_event(self.counted, self.continues)
+        spare = runs.departure - np.roll(runs.arrival, 1) - self.settings.dwell_minutes
+        share = 1 - Fraction(str(self.settings.running_slack))
+        times, which = np.unique(runs.arrival - runs.departure, return_inverse=True)
+        running = np.array([time - ceil(time * share) for time in times.tolist()])[which]
+        #: The delay that can be made up since the train's previous event.
+        self.slack = _by_event(np.maximum(0, spare) * ~runs.first, running)
+
+        self.sections = cut_sections(day, self.rescheduled, self.continues)
+        #: The section of each run that may be cancelled.
+        self.section_of = {run: i for i, s in enumerate(self.sections) for run in s.runs}
+        #: The runs before which a train may be cut, so that stock is freed or needed.
+        self.cuts = [s.runs.start for s in self.sections if not runs.first[s.runs.start]]
+        self.pools: dict[Pool, list[int]] = defaultdict(list)
+        for run in self.cuts:
+            self.pools[self.pool(run)].append(run)
+
+    def pool(self, departing_run: int) -> Pool:
+        return self.station[2 * departing_run], self.day.train_of(departing_run).stock
+
+    def shunt_cost(self, station: int) -> int:
+        breach = 0 if self.day.stations[station].shunt else self.settings.breach_cost
+        return self.settings.shunt_cost + breach
+
+
+def _by_event(departures: ArrayLike, arrivals: ArrayLike) -> list[int]:
+    return list(np.column_stack([departures, arrivals]).astype(np.int64).ravel().tolist())
