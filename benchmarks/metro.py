@@ -11,7 +11,7 @@ import pyrail
 from benchmarks.measuring import Measured, measure, print_table, run_parts
 from pyrail.metro.data.tables import read_plan
 from pyrail.metro.models.simulator.simulate import simulate
-from pyrail.metro.rules.delays import spread_all
+from pyrail.metro.rules.delays import propagate_all
 
 CITY = "instances/bengaluru"
 HEADER = (
@@ -106,7 +106,7 @@ def delays(data: Path) -> None:
         ("No delays", undisturbed.objective, undisturbed.valid),
         (
             "That plan kept, and the delays spread",
-            simulate(metro, spread_all(metro, plan)).cost,
+            simulate(metro, propagate_all(metro, plan)).cost,
             None,
         ),
         ("The loop, from that plan", controlled.objective, controlled.valid),

@@ -12,6 +12,3 @@ float: energy_weight;  % passenger hours per kWh
 function string: clock(int: seconds) =
     join(":", [if part < 10 then "0\(part)" else "\(part)" endif
                | part in [seconds div 3600, seconds div 60 mod 60, seconds mod 60]]);
-
-% Rules that hold only in some cases are written with a big M, as in the paper, and not with `->`:
-% the WebAssembly build of MiniZinc 2.10 compiles conditions on real numbers unreliably.

@@ -90,10 +90,6 @@ array[OWN] of var amount(min_dwell)..amount(max (c in OWN) (most_dwell(c))): dwe
 % r (22)
 function var Amount: run(OWN: c) = planned_run(c) + arrival_shift[c + 1] - departure_shift[c];
 
-% x >= low and x <= high. Written plainly, these can crash the WebAssembly build of MiniZinc 2.10.
-predicate not_below(var Amount: x, int: low) = weighted_at_most([amount(-1)], [x], amount(-low));
-predicate not_above(var Amount: x, int: high) = weighted_at_most([amount(1)], [x], amount(high));
-
 % A change in the time between two events is at least so much, unless `waived` is positive (44).
 predicate grows(var Amount: change, int: least, var int: waived) =
     if least > -2 * leeway then change >= least - (least + 2 * leeway) * waived else true endif;
@@ -110,8 +106,8 @@ predicate stays_after(CALL: a, CALL: b, int: seconds, var int: waived) =
 constraint :: "the past is settled" forall (t in TRIP) (
     let { CALL: c = min(calls[t]) } in
     if under_way[t] then
-        arrival_shift[c] = 0 /\ not_below(departure_shift[c], now - planned_departure[c])
-    else not_below(arrival_shift[c], now - planned_arrival[c]) endif
+        arrival_shift[c] = 0 /\ departure_shift[c] >= now - planned_departure[c]
+    else arrival_shift[c] >= now - planned_arrival[c] endif
 );
 
 % (20)
@@ -121,7 +117,7 @@ constraint :: "departure follows the dwell" forall (c in OWN) (
 
 % (21)
 constraint :: "dwell limits" forall (c in OWN) (
-    not_below(dwell[c], least_dwell[c]) /\ not_above(dwell[c], most_dwell(c))
+    dwell[c] >= least_dwell[c] /\ dwell[c] <= most_dwell(c)
 );
 
 % (25)-(27)
@@ -132,8 +128,8 @@ constraint :: "one speed profile" forall (c in RUN) (
 
 constraint :: "trips leave in their phase" forall (t in TRIP where not under_way[t]) (
     let { CALL: c = min(calls[t]) } in
-    not_below(departure_shift[c], first_leave - planned_departure[c])
-    /\ not_above(departure_shift[c], at_most(last_leave - planned_departure[c], 0))
+    departure_shift[c] >= first_leave - planned_departure[c]
+    /\ departure_shift[c] <= at_most(last_leave - planned_departure[c], 0)
 );
 
 % (23)-(24). A route's trips keep their order, so each takes its train from a trip that is known.

@@ -22,8 +22,8 @@ from pyrail.metro.data.demand import MARGIN_SECONDS
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.schema import WAITING
 from pyrail.metro.data.tables import timetable_table
-from pyrail.metro.methods.controller import Controller
-from pyrail.metro.methods.live_state import state_at, with_waiting
+from pyrail.metro.methods.mpc.controller import Controller
+from pyrail.metro.methods.mpc.live_state import state_at, with_waiting
 from pyrail.metro.results import tables as output
 
 

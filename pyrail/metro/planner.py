@@ -1,22 +1,43 @@
 """The metro planner."""
 
+from functools import partial
+
 from pyrail.core.planner import Planner
+from pyrail.errors import Fault
+from pyrail.files.dataset import Dataset
+from pyrail.files.schema import ITERATIONS, Schema
 from pyrail.metro.check.regular import build_runnable
+from pyrail.metro.data import schema
 from pyrail.metro.data.generate import generate
-from pyrail.metro.data.schema import SCHEMA
 from pyrail.metro.data.validate import validate
-from pyrail.metro.methods.closed_loop import METHODS
+from pyrail.metro.methods.mpc.closed_loop import closed_loop
+from pyrail.metro.methods.regular import regular
 from pyrail.metro.results.figures import report
 from pyrail.metro.results.summary import summary
 from pyrail.metro.results.tables import verdict
+from pyrail.metro.rules.delays import DELAYS, validate_delays
+
+
+def _validate(dataset: Dataset[schema.MetroSettings]) -> list[Fault]:
+    return [*validate(dataset), *validate_delays(dataset)]
+
 
 PLANNER = Planner(
     kind="metro",
     purpose="Frequencies, timetable and speed profiles that follow a metro's passengers",
-    schema=SCHEMA,
-    validate=validate,
+    schema=Schema(
+        schema.MetroSettings,
+        inputs=(schema.LINES, schema.STOPS, schema.DEMAND, schema.PROFILES, DELAYS),
+        outputs=(schema.TIMETABLE, schema.FREQUENCIES, schema.STEPS, ITERATIONS),
+        solution=("timetable",),
+    ),
+    validate=_validate,
     build=build_runnable,
-    methods=METHODS,
+    methods={
+        "bilevel": partial(closed_loop, single_level=False),
+        "single-level": partial(closed_loop, single_level=True),
+        "regular": regular,
+    },
     check=verdict,
     summary=summary,
     report=report,

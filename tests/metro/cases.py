@@ -6,8 +6,8 @@ import pandas as pd
 
 import pyrail
 from pyrail.files.clock import parse_clock
-from pyrail.metro.data.schema import SCHEMA
 from pyrail.metro.data.tables import timetable_table
+from pyrail.metro.planner import PLANNER
 from tests.metro.tiny import TINY
 
 #: Steps are long enough that a busy machine cuts no solve short.
@@ -17,7 +17,9 @@ SEVEN = parse_clock("07:00")
 
 def draft(base=TINY, settings=(), **tables):
     """An instance with some settings changed, and some tables given as rows."""
-    columns = {table.name: [column.name for column in table.columns] for table in SCHEMA.inputs}
+    columns = {
+        table.name: [column.name for column in table.columns] for table in PLANNER.schema.inputs
+    }
     columns["stops"].remove("name")
     frames = {
         name: pd.DataFrame(rows, columns=columns[name][: len(rows[0]) if rows else None])

@@ -6,6 +6,7 @@ many have left. A train counts its passengers by the stop and the journey that t
 
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -128,7 +129,7 @@ def _stations(metro: Metro) -> dict[str, _Station]:
     return {name: _Station(metro, journeys[name]) for name in metro.names}
 
 
-def _events(metro: Metro, service: Plan, trains: list[_Train], since: int) -> list[list[int]]:
+def _events(metro: Metro, service: Plan, trains: list[_Train], since: int) -> Iterator[list[int]]:
     """Time, kind, route, trip and stop, in that order."""
     parts = []
     for index, trips in enumerate(service):
@@ -141,7 +142,7 @@ def _events(metro: Metro, service: Plan, trains: list[_Train], since: int) -> li
     if metro.demand.counted_at is not None:
         parts.append(np.array([[metro.demand.counted_at, _COUNT, 0, 0, 0]]))
     events = np.concatenate(parts)
-    return list(events[np.lexsort(events.T[::-1])].tolist())
+    return map(np.ndarray.tolist, events[np.lexsort(events.T[::-1])])
 
 
 def _first_come(station: _Station, journeys: Ints, room: float, low: int, high: int) -> Floats:

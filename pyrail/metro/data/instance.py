@@ -50,14 +50,6 @@ class Metro:
         start, end = self.settings.start, self.settings.end
         return np.array([*range(start, end, self.settings.phase_seconds), end])
 
-    def bringer(self, route: Route, trips: Ints) -> Ints:
-        """The trip of the way back whose train each of these takes: first in, first out.
-
-        Both are numbered as in a plan, and fixed trips count on from both its ends. A train that
-        starts in the depot has a number below them all.
-        """
-        return trips + len(self.before[route.index]) - route.trains - len(self.before[route.back])
-
     def service(self, plan: Plan) -> Plan:
         """A plan with the fixed trips round it."""
         return tuple(map(joined, self.before, plan, self.after))

@@ -17,6 +17,7 @@ from pyrail.metro.data.schema import DIRECTIONS, MetroSettings
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 _CRUISING_KMH = (80, 75, 70, 65, 60, 55, 50, 45)
 _REGULAR_KMH = 70

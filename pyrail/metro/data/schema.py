@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from pyrail.files.schema import ITERATIONS, Cell, Clock, Column, Schema, Settings, Table
+from pyrail.files.schema import Cell, Clock, Column, Settings, Table
 
 DIRECTIONS = ("up", "down")
 _DAY = 86_400
@@ -36,6 +36,12 @@ class MetroSettings(Settings):
     transfer_seconds: int = Field(60, ge=0, le=_DAY, description="Walk between two trains")
     energy_weight: float = Field(0.1, ge=0, description="Passenger hours that a kWh is worth")
     train_tonnes: float = Field(300, gt=0, description="Mass of a train, for the default profiles")
+    usable_capacity: float = Field(
+        0.95,
+        gt=0,
+        le=1,
+        description="Share of its capacity that the higher level lets the mean train fill",
+    )
     adapt: Literal["both", "frequency", "speed"] = Field(
         "both", description="What the controller may change besides times and order"
     )
@@ -45,7 +51,7 @@ class MetroSettings(Settings):
         return self.dwell_seconds if self.min_dwell_seconds is None else self.min_dwell_seconds
 
 
-def _station(name: str, meaning: str) -> Column:
+def station_column(name: str, meaning: str) -> Column:
     return Column(name, Cell.TEXT, meaning, refers_to="stops.station")
 
 
@@ -53,7 +59,7 @@ def _clock(name: str, meaning: str) -> Column:
     return Column(name, Cell.CLOCK, meaning, with_seconds=True)
 
 
-_LINE = Column("line", Cell.TEXT, "The line", refers_to="lines.line")
+LINE = Column("line", Cell.TEXT, "The line", refers_to="lines.line")
 _DIRECTION = Column("direction", Cell.CHOICE, "up is the order of the stops", choices=DIRECTIONS)
 
 LINES = Table(
@@ -77,7 +83,7 @@ STOPS = Table(
     "stops",
     "Each line's stations, in the order in which `up` trips call at them",
     (
-        _LINE,
+        LINE,
         Column("station", Cell.TEXT, "Id of the station; on two lines, it is a transfer"),
         Column("name", Cell.TEXT, "Name of the station", optional=True),
         Column("km", Cell.NUMBER, "Place along the line", "km", minimum=None),
@@ -97,8 +103,8 @@ DEMAND = Table(
     "demand",
     "Passengers by origin, destination and time of entry",
     (
-        _station("origin", "Where they enter"),
-        _station("destination", "Where they exit"),
+        station_column("origin", "Where they enter"),
+        station_column("destination", "Where they exit"),
         Column("start", Cell.CLOCK, "They enter evenly from this time"),
         Column("end", Cell.CLOCK, "until this time"),
         Column("passengers", Cell.NUMBER, "How many", "passengers", maximum=1e7),
@@ -109,22 +115,11 @@ PROFILES = Table(
     "profiles",
     "A segment's speed profiles, also for the way back unless that has its own",
     (
-        _LINE,
-        _station("from", "Where the segment begins"),
-        _station("to", "The next station"),
+        LINE,
+        station_column("from", "Where the segment begins"),
+        station_column("to", "The next station"),
         Column("seconds", Cell.WHOLE, "Running time", "s", positive=True, maximum=7200),
         Column("kwh", Cell.NUMBER, "Energy of the run", "kWh"),
-    ),
-    optional=True,
-)
-DELAYS = Table(
-    "delays",
-    "Disturbances, of which the controller learns only when they happen",
-    (
-        _LINE,
-        _station("station", "Where a train is held"),
-        Column("time", Cell.CLOCK, "The line's first planned trip to arrive after this is held"),
-        Column("seconds", Cell.WHOLE, "How much longer it stays", "s", maximum=7200),
     ),
     optional=True,
 )
@@ -179,11 +174,4 @@ WAITING = Table(
         Column("destination", Cell.TEXT, "Where they will exit"),
         Column("passengers", Cell.NUMBER, "How many", "passengers"),
     ),
-)
-
-SCHEMA = Schema(
-    MetroSettings,
-    inputs=(LINES, STOPS, DEMAND, PROFILES, DELAYS),
-    outputs=(TIMETABLE, FREQUENCIES, STEPS, ITERATIONS),
-    solution=("timetable",),
 )

@@ -25,7 +25,7 @@ def validate(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
         yield from _stops(dataset)
         yield from _platforms(dataset)
         yield from _journeys(dataset)
-        yield from _on_their_lines(dataset)
+        yield from _profiles(dataset)
 
 
 def _settings(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
@@ -131,22 +131,10 @@ def _journeys(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
         yield dataset.fault("demand", row.Index, message)
 
 
-def _on_their_lines(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
-    stops = dataset["stops"]
-    place = dict(
-        zip(
-            zip(stops["line"], stops["station"], strict=True),
-            stops.groupby("line").cumcount(),
-            strict=True,
-        )
-    )
+def _profiles(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
+    lines = dataset["stops"].groupby("line")["station"]
+    segments = {(line, frozenset(ends)) for line, stations in lines for ends in pairwise(stations)}
     for row, line, here, there in dataset["profiles"][["line", "from", "to"]].itertuples():
-        ends = place.get((line, here)), place.get((line, there))
-        if ends[0] is None or ends[1] is None or abs(ends[0] - ends[1]) != 1:
+        if (line, frozenset((here, there))) not in segments:
             message = f"{here} and {there} are not next to each other on line {line}."
             yield dataset.fault("profiles", row, f"{message} A profile is for one segment.")
-    for row, line, station in dataset["delays"][["line", "station"]].itertuples():
-        if (line, station) not in place:
-            yield dataset.fault(
-                "delays", row, f"line {line} does not call at {station}.", "station"
-            )

@@ -6,25 +6,23 @@ from typing import Any
 
 import numpy as np
 
+from pyrail.engine.problem import Problem
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Floats, Ints, Route
 from pyrail.metro.data.timetable import Trips, joined, running
-from pyrail.metro.methods.timetable_builder import USUAL_HASTE, best_runs
-from pyrail.metro.models.simulator.energy import trip_kwh
+from pyrail.metro.models.network import network_data
 from pyrail.metro.models.simulator.forecast import between, joined_queue, queues_of
 from pyrail.metro.models.simulator.simulate import Simulation
+from pyrail.metro.models.speed_profiles import USUAL_HASTE, best_runs, trip_kwh
 
-# Loads vary from train to train, so some are full before the phase's mean is.
-_USABLE_SHARE = 0.95
+HIGHER = "metro/frequencies.mzn"
 
 
-def absorption_data(
-    metro: Metro, forecast: Simulation, kept: Mapping[int, Trips], edges: Ints
-) -> dict[str, Any]:
+def higher_problem(forecast: Simulation, kept: Mapping[int, Trips], edges: Ints) -> Problem:
     """`kept` are the planned trips that have begun, on each route of a group."""
-    local = {route: place for place, route in enumerate(kept, 1)}
+    metro, local = forecast.metro, {route: place for place, route in enumerate(kept, 1)}
     horizon = min(metro.settings.horizon_phases, len(edges) - 1)
-    flows = [_Flow(metro, forecast, metro.routes[r], trips, edges) for r, trips in kept.items()]
+    flows = [_RouteFlow(forecast, metro.routes[r], trips, edges) for r, trips in kept.items()]
     by_route = dict(zip(kept, flows, strict=True))
     counts = [
         (local[r], *count)
@@ -42,10 +40,11 @@ def absorption_data(
         for users in metro.shared.values()
         if users[0][0] in local
     }
-    return {
+    usable = metro.settings.usable_capacity
+    data = {
         "edge": edges,
         "horizon": horizon,
-        "capacity": [max(1, round(flow.route.capacity * _USABLE_SHARE)) for flow in flows],
+        "capacity": [max(1, round(flow.route.capacity * usable)) for flow in flows],
         "way_back": [local[r ^ 1] for r in kept],
         "lap": [flow.lap for flow in flows],
         "planned_trains": np.array([flow.planned for flow in flows]),
@@ -62,22 +61,22 @@ def absorption_data(
         "riders": _whole(list(riders.values())).reshape(len(riders), len(edges) - 1),
         **dict(zip(("count_depot", "count_time", "count_stock"), np.array(counts).T, strict=True)),
     }
+    return Problem(HIGHER, network_data(metro, kept) | data)
 
 
-class _Flow:
+class _RouteFlow:
     """One route's passengers by phase and platform, and what follows for its trains."""
 
-    def __init__(
-        self, metro: Metro, forecast: Simulation, route: Route, kept: Trips, edges: Ints
-    ) -> None:
-        settings, r, calls = metro.settings, route.index, forecast.calls
+    def __init__(self, forecast: Simulation, route: Route, kept: Trips, edges: Ints) -> None:
+        metro, r, calls = forecast.metro, route.index, forecast.calls
+        settings = metro.settings
         self.route, self.service = route, forecast.service[r]
         self.earlier = joined(metro.before[r], kept)
         last = int(self.earlier.leaves[-1])
         # A phase's trips carry those who come from a headway before it on.
         self.edges = edges - (edges[0] - last)
         load, boarded, left = (
-            forecast.by_trip(part, r)[:, :-1]
+            part[forecast.network.calls[r][:, :-1]]
             for part in (calls.load, calls.boarded, calls.left_behind)
         )
         queued = np.diff(left, axis=0, prepend=0)
@@ -109,7 +108,9 @@ class _Flow:
         return _whole(np.interp(self.edges, leaves, self.service.departure[:, stop]))
 
 
-def _depot_counts(metro: Metro, out: _Flow, back: _Flow, edges: Ints) -> Iterator[tuple[int, int]]:
+def _depot_counts(
+    metro: Metro, out: _RouteFlow, back: _RouteFlow, edges: Ints
+) -> Iterator[tuple[int, int]]:
     """Times of leaving at which a depot may run lowest, and its stock without any new trips."""
     settings, after = metro.settings, metro.after[out.route.index]
     takes = joined(out.earlier, after).arrival[:, 0]

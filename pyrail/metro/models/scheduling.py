@@ -1,16 +1,15 @@
 """The data of scheduling.mzn: a window's trips, and the pairs of calls that rules tie together."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from pyrail.metro.methods.timetable_builder import best_runs
+from pyrail.metro.models.speed_profiles import best_runs
 from pyrail.metro.models.window import Window
+from pyrail.metro.rules.activities import chained
 from pyrail.metro.rules.delays import hold_of
-
-_Pairs = Iterator[tuple[int, int]]
 
 
 def scheduling_data(
@@ -22,15 +21,9 @@ def scheduling_data(
     the window are left out, since they will be laid anew.
     """
     metro, calls, settings = window.metro, window.forecast.calls, window.metro.settings
-    trips = [(route, row) for route, rows in window.rows.items() for row in rows]
+    trips = window.trips
     ahead = [window.ahead(*trip) for trip in trips]
-    ties = _Ties(window, optional)
-    pairs = (
-        window.columns(("follow_a", "follow_b"), ties.following())
-        | window.columns(("leave_a", "leave_b"), ties.leaving())
-        | window.columns(("meet_a", "meet_b"), ties.meeting())
-        | window.columns(("bring", "take"), ties.handing_over())
-    )
+    pairs = _ties(window, optional)
     stations = {s: None for route in window.group for s in metro.routes[route].stations}
     station_number = {station: number for number, station in enumerate(stations, 1)}
     at_place = [station for route in metro.routes for station in route.stations]
@@ -96,64 +89,30 @@ def _profiles(window: Window, trips: list[tuple[int, int]]) -> dict[str, Any]:
     }
 
 
-class _Ties:
-    def __init__(self, window: Window, optional: Mapping[int, int] | None) -> None:
-        self.window, self.metro, self.optional = window, window.metro, optional
-        self.times = window.forecast.calls
-        #: The first row that stands after each route's own.
-        self.next_row = {
-            route: rows.stop
-            if optional is None
-            else len(self.metro.before[route]) + len(window.forecast.plan[route])
-            for route, rows in window.rows.items()
-        }
-
-    def following(self) -> _Pairs:
-        for route, rows in self.window.rows.items():
-            calls = self.window.calls[route]
-            may_be_last = rows[-1 - (self.optional or {}).get(route, 0) :]
-            pairs = [(row - 1, row) for row in rows]
-            for a, b in (*pairs, *((row, self.next_row[route]) for row in may_be_last)):
-                yield from self._movable(zip(calls[a], calls[b], strict=True))
-
-    def leaving(self) -> _Pairs:
-        for route, rows in self.window.rows.items():
-            first = self.window.calls[route][:, 0]
-            behind = range(rows.start, rows.stop + (self.optional is None))
-            yield from self._movable((first[row - 1], first[row]) for row in behind)
-
-    def meeting(self) -> _Pairs:
-        window, times = self.window, self.times
-        reach = self.metro.settings.min_headway_seconds + 2 * window.leeway
-        for users in self.metro.shared.values():
-            if users[0][0] not in window.group:
-                continue
-            calls = np.concatenate(
-                [
-                    np.delete(
-                        window.calls[r][:, stop], slice(window.rows[r].stop, self.next_row[r])
-                    )
-                    for r, stop in users
-                ]
-            )
-            calls = calls[np.argsort(times.arrival[calls], kind="stable")]
-            ends = np.searchsorted(times.arrival[calls], times.departure[calls] + reach)
-            yield from self._movable(
-                (a, b)
-                for place, (a, end) in enumerate(zip(calls, ends, strict=True))
-                for b in calls[place + 1 : end]
-                if times.route[a] != times.route[b]
-            )
-
-    def handing_over(self) -> _Pairs:
-        for route, rows in self.window.rows.items():
-            takes, brings = self.window.calls[route][:, 0], self.window.calls[route ^ 1][:, -1]
-            trains = self.metro.routes[route].trains
-            last = min(len(takes) if self.optional is None else rows.stop, len(brings) + trains)
-            yield from self._movable(
-                (brings[row - trains], takes[row]) for row in range(trains, last)
-            )
-
-    def _movable(self, pairs: Iterator[tuple[int, int]]) -> _Pairs:
-        movable = self.window.movable
-        return ((a, b) for a, b in pairs if movable[a] or movable[b])
+def _ties(window: Window, optional: Mapping[int, int] | None) -> dict[str, list[int]]:
+    network, group, movable = window.forecast.network, window.group, window.movable
+    follow, leave, turn = (
+        chained(map(kind, group)).touching(movable)
+        for kind in (network.headways, network.gaps, network.turns)
+    )
+    standing = np.ones_like(movable)
+    if optional is not None:
+        follow, leave, turn = (own.where(movable[own.second]) for own in (follow, leave, turn))
+        for route, rows in window.rows.items():
+            calls = window.calls[route]
+            fixed = len(window.metro.before[route]) + len(window.forecast.plan[route])
+            standing[calls[rows.stop : fixed]] = False
+            last = (network.apart(calls[row], calls[fixed]) for row in rows[-1 - optional[route] :])
+            follow = chained([follow, *last]).touching(movable)
+    meet = network.meetings(group, 2 * window.leeway, standing).touching(movable)
+    names = {
+        ("follow_a", "follow_b"): follow,
+        ("leave_a", "leave_b"): leave,
+        ("meet_a", "meet_b"): meet.where(meet.slack < 2 * window.leeway),
+        ("bring", "take"): turn,
+    }
+    return {
+        name: window.numbered(calls)
+        for pair, own in names.items()
+        for name, calls in zip(pair, own[:2], strict=True)
+    }

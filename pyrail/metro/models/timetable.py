@@ -1,16 +1,28 @@
-"""The data by which timetable.mzn and single_level.mzn price passengers' waiting."""
+"""The data by which timetable.mzn prices passengers' waiting."""
 
 from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pyrail.engine.problem import Problem
+from pyrail.metro.data.network import Flags
+from pyrail.metro.models.network import network_data
+from pyrail.metro.models.scheduling import scheduling_data
 from pyrail.metro.models.simulator.forecast import batches_of, entered, queues_of, serving
 from pyrail.metro.models.window import Window
 
+LOWER = "metro/timetable.mzn"
 
-def gaps_data(window: Window) -> dict[str, Any]:
+
+def lower_problem(window: Window, moving: Flags, breached: bool) -> Problem:
+    """`moving` marks the calls that any problem of this step may move."""
+    waiting = _gaps(window) | _connections(window, moving)
+    data = network_data(window.metro, window.group) | scheduling_data(window, breached) | waiting
+    return Problem(LOWER, data)
+
+
+def _gaps(window: Window) -> dict[str, Any]:
     forecast, calls = window.forecast, window.forecast.calls
     queued: dict[tuple[int, int], float] = defaultdict(float)
     rates: dict[tuple[int, int], float] = defaultdict(float)
@@ -25,7 +37,7 @@ def gaps_data(window: Window) -> dict[str, Any]:
         for gap, count, rate in zip(zip(a, b, strict=True), came + left, hourly, strict=True):
             queued[gap] += count
             rates[gap] += rate
-    pooled = _pooled(window, rates)
+    pooled = window.pooled(rates)
     return {
         **window.columns(("gap_a", "gap_b"), queued),
         "queue": [round(count) for count in queued.values()],
@@ -34,8 +46,7 @@ def gaps_data(window: Window) -> dict[str, Any]:
     }
 
 
-def connections_data(window: Window, moving: NDArray[np.bool_]) -> dict[str, Any]:
-    """`moving` marks the calls that any problem of this step may move."""
+def _connections(window: Window, moving: Flags) -> dict[str, Any]:
     metro, forecast, calls = window.metro, window.forecast, window.forecast.calls
     changing: Counter[tuple[int, int]] = Counter()
     next_in = {}
@@ -59,33 +70,4 @@ def connections_data(window: Window, moving: NDArray[np.bool_]) -> dict[str, Any
         "changing": list(changing.values()),
         "slack": slack,
         "next_in": [next_in[pair] for pair in changing],
-    }
-
-
-def gauges_data(window: Window) -> dict[str, Any]:
-    """ζ is such that a headway that is off by half costs what it makes passengers wait."""
-    boarded = window.forecast.calls.boarded
-    weights = {
-        (call - window.calls[route].shape[1], call): boarded[call] / 4
-        for route, rows in window.rows.items()
-        for row in rows
-        for call in window.ahead(route, row)[:-1]
-    }
-    pooled = _pooled(window, weights)
-    return {
-        **window.columns(("gauge_a", "gauge_b"), pooled),
-        "zeta": [round(weight) for weight in pooled.values()],
-    }
-
-
-def _pooled(window: Window, weights: dict[tuple[int, int], float]) -> dict[tuple[int, int], float]:
-    """Moves the weights of two trains' neighbouring stops to the heaviest of them."""
-    calls, first_place = window.forecast.calls, window.forecast.queues.place_from
-    pools: dict[tuple[int, int, int], list[tuple[int, int]]] = defaultdict(list)
-    for gap in weights:
-        stop_a, stop_b = (calls.place[call] - first_place[calls.route[call]] for call in gap)
-        pools[gap[0] - stop_a, gap[1] - stop_b, stop_b // window.pooled].append(gap)
-    return {
-        max(gaps, key=weights.__getitem__): sum(weights[gap] for gap in gaps)
-        for gaps in pools.values()
     }

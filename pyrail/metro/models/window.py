@@ -1,14 +1,13 @@
 """The calls that one lower-level problem may move, and those that it must keep clear of."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
 
 from pyrail.engine.problem import Answer
-from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Ints
 from pyrail.metro.data.timetable import Trips
-from pyrail.metro.models.simulator.forecast import call_numbers
 from pyrail.metro.models.simulator.simulate import Simulation
 
 # Smaller problems can afford more freedom.
@@ -22,7 +21,6 @@ class Window:
 
     def __init__(
         self,
-        metro: Metro,
         forecast: Simulation,
         group: tuple[int, ...],
         now: int,
@@ -35,9 +33,9 @@ class Window:
 
         Trips under way are in it if that costs little, or if a delay gives reason to change them.
         """
-        self.metro, self.forecast, self.group = metro, forecast, group
+        self.metro, self.forecast, self.group = forecast.metro, forecast, group
         self.now, self.until = now, until
-        self.calls = {route: call_numbers(forecast, route) for route in group}
+        self.calls = forecast.network.calls
         #: The rows of each route's service.
         self.rows = self._rows(under_way=True)
         small = len(self._own()) <= _FEW_CALLS
@@ -47,14 +45,14 @@ class Window:
         self.movable = np.zeros(len(forecast.calls.place), dtype=bool)
         self.movable[self.own] = True
         # A swap at a shared platform takes a wide move.
-        swaps = small and any(metro.routes[route].shared for route in group)
+        swaps = small and any(self.metro.routes[route].shared for route in group)
         self.leeway = _WIDE_SECONDS if swaps or disturbed else _NARROW_SECONDS
         if unbounded:
             self.leeway = _WIDEST_SECONDS
         #: How many profiles on each side of the planned one are on offer; None for all.
         self.reach = None if len(self.own) <= _VERY_FEW_CALLS or unbounded else 1
         #: How many stops share one measure of uneven headways.
-        self.pooled = 1 if small else _POOLED_STOPS
+        self._pool = 1 if small else _POOLED_STOPS
         self._numbers = {int(call): number for number, call in enumerate(self.own, 1)}
 
     def numbered(self, calls: Iterable[int]) -> list[int]:
@@ -66,6 +64,22 @@ class Window:
     ) -> dict[str, list[int]]:
         listed = list(pairs)
         return {name: self.numbered(pair[i] for pair in listed) for i, name in enumerate(names)}
+
+    def pooled(self, weights: dict[tuple[int, int], float]) -> dict[tuple[int, int], float]:
+        """Moves the weights of two trains' neighbouring stops to the heaviest of them."""
+        calls = self.forecast.calls
+        stop = calls.place - self.forecast.queues.place_from[calls.route]
+        pools = defaultdict(list)
+        for a, b in weights:
+            pools[a - stop[a], b - stop[b], stop[b] // self._pool].append((a, b))
+        return {
+            max(gaps, key=weights.__getitem__): sum(weights[gap] for gap in gaps)
+            for gaps in pools.values()
+        }
+
+    @property
+    def trips(self) -> list[tuple[int, int]]:
+        return [(route, row) for route, rows in self.rows.items() for row in rows]
 
     @property
     def mentioned(self) -> Ints:
@@ -83,8 +97,10 @@ class Window:
             # Rounding all alike keeps every whole difference. Solvers favour halves, so not there.
             time[self.own] += np.floor(np.array(answer[name]) + 0.47).astype(int)
         moved = {}
-        for route, calls in self.calls.items():
-            planned = calls[len(self.metro.before[route]) :][: len(self.forecast.plan[route])]
+        for route in self.group:
+            planned = self.calls[route][len(self.metro.before[route]) :][
+                : len(self.forecast.plan[route])
+            ]
             moved[route] = Trips(times[0][planned], times[1][planned])
         return moved
 
@@ -102,5 +118,5 @@ class Window:
         return rows
 
     def _own(self) -> Ints:
-        ahead = [self.ahead(route, row) for route, rows in self.rows.items() for row in rows]
+        ahead = [self.ahead(route, row) for route, row in self.trips]
         return np.concatenate([np.zeros(0, dtype=np.int64), *ahead])

@@ -12,11 +12,11 @@ from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Route
 from pyrail.metro.data.schema import STEPS
 from pyrail.metro.data.tables import read_plan
-from pyrail.metro.models.simulator.forecast import joined_queue, queues_of
+from pyrail.metro.models.simulator.forecast import joined_queue
 from pyrail.metro.models.simulator.simulate import Simulation, simulate
 from pyrail.metro.results.summary import change, control_lines, headline, side_by_side
 from pyrail.metro.results.tables import frequencies_table
-from pyrail.metro.rules.delays import spread_all
+from pyrail.metro.rules.delays import propagate_all
 from pyrail.report.figures import COLOURS, MUTED, bars, lines, time_distance
 from pyrail.report.page import KeyFigure, Page, Section
 from pyrail.report.text import number
@@ -28,7 +28,7 @@ _SHOWN_SECONDS = 2 * 3600
 
 def report(metro: Metro, result: Result) -> Page:
     plan, _, _ = read_plan(metro, result.tables["timetable"])
-    planned, regular = simulate(metro, plan), simulate(metro, spread_all(metro, metro.regular))
+    planned, regular = simulate(metro, plan), simulate(metro, propagate_all(metro, metro.regular))
     key_figures = (
         KeyFigure(measure, number(own), f"{change(own, usual)} on the regular {number(usual)}")
         for measure, own, usual in side_by_side(result).itertuples(index=False)
@@ -124,7 +124,7 @@ def _queues(metro: Metro, planned: Simulation, regular: Simulation) -> Iterator[
     frame = pd.DataFrame({"time": seconds[firsts]})
     for name, simulation in (("plan", planned), ("regular service", regular)):
         waiting = np.zeros(len(seconds))
-        for queue in queues_of(simulation, tuple(range(len(metro.routes)))):
+        for queue in range(len(simulation.queues.served)):
             waiting += joined_queue(simulation, queue, seconds)
         calls = simulation.calls
         waiting -= np.bincount(calls.departure.clip(start, end) - start, calls.boarded).cumsum()[

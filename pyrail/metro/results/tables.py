@@ -12,7 +12,7 @@ from pyrail.files.schema import Tables
 from pyrail.metro.check.verdict import check
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.models.simulator.simulate import simulate
-from pyrail.metro.rules.delays import spread_all
+from pyrail.metro.rules.delays import propagate_all
 
 
 def verdict(metro: Metro, tables: Tables, context: Context) -> Verdict:
@@ -20,7 +20,7 @@ def verdict(metro: Metro, tables: Tables, context: Context) -> Verdict:
     checked = check(metro, tables)
     if not checked.costs:
         return checked
-    regular = simulate(metro, spread_all(metro, metro.regular))
+    regular = simulate(metro, propagate_all(metro, metro.regular))
     metrics = {
         "regular_objective": regular.cost,
         "regular_passenger_hours": regular.passenger_hours,

@@ -1,1 +1,1 @@
-"""The rules as the methods and the models know them."""
+"""The operating rules and the delays, as the methods and the models know them."""

@@ -1,16 +1,38 @@
-"""What a delay does to trains that keep their order and their speed profiles."""
+"""Delays: their table, and what they do to trains that keep their order and speed profiles."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from pyrail.errors import Fault
+from pyrail.files.dataset import Dataset
+from pyrail.files.schema import Cell, Column, Table
 from pyrail.metro.data.instance import Delay, Metro
 from pyrail.metro.data.network import Ints
-from pyrail.metro.data.timetable import Plan, Trips
+from pyrail.metro.data.schema import LINE, MetroSettings, station_column
+from pyrail.metro.data.timetable import Plan, Trips, joined
+from pyrail.metro.rules.activities import EventNetwork, chained
 
-#: Events, the events that follow them, and the least seconds between.
-_Links = tuple[Ints, Ints, Ints | int]
+DELAYS = Table(
+    "delays",
+    "Disturbances, of which the controller learns only when they happen",
+    (
+        LINE,
+        station_column("station", "Where a train is held"),
+        Column("time", Cell.CLOCK, "The line's first planned trip to arrive after this is held"),
+        Column("seconds", Cell.WHOLE, "How much longer it stays", "s", maximum=7200),
+    ),
+    optional=True,
+)
+
+
+def validate_delays(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
+    stops = set(zip(dataset["stops"]["line"], dataset["stops"]["station"], strict=True))
+    for row, line, station in dataset["delays"][["line", "station"]].itertuples():
+        if (line, station) not in stops and dataset.sound("lines", "stops"):
+            message = f"line {line} does not call at {station}."
+            yield dataset.fault("delays", row, message, "station")
 
 
 @dataclass(frozen=True, order=True)
@@ -45,64 +67,51 @@ def next_hold(metro: Metro, plan: Plan, delays: list[Delay]) -> tuple[Hold, Dela
     return min(found, key=lambda pair: pair[0], default=None)
 
 
-def spread_all(metro: Metro, plan: Plan) -> Plan:
+def propagate_all(metro: Metro, plan: Plan) -> Plan:
     """An undisturbed plan after all the instance's delays, with no one in control."""
     pending = list(metro.delays)
     while found := next_hold(metro, plan, pending):
         pending.remove(found[1])
-        plan = spread(metro, plan, found[0])
+        plan = propagate(metro, plan, found[0])
     return plan
 
 
-def spread(metro: Metro, plan: Plan, hold: Hold) -> Plan:
+def propagate(metro: Metro, plan: Plan, hold: Hold) -> Plan:
     """Hold one call, and make all that follows wait as little as it must.
 
     A train that is on its way to a platform cannot wait any more, and a fixed one never does.
     """
-    times = np.concatenate([part.ravel() for t in plan for part in (t.arrival, t.departure)])
-    # The number of each event, in the shape of its time.
-    events, count = [], 0
-    for trips in plan:
-        size = 2 * trips.arrival.size
-        events.append(Trips(*np.arange(count, count + size).reshape(2, *trips.arrival.shape)))
-        count += size
+    network = EventNetwork(metro, tuple(map(joined, metro.before, plan)))
+    settings, count, routes = metro.settings, len(network.route), range(len(plan))
+    # Call c arrives at event c, and leaves at event count + c.
+    times = np.concatenate([network.arrival, network.departure])
+    calls = [own[len(fixed) :] for own, fixed in zip(network.calls, metro.before, strict=True)]
+    planned = np.zeros(count, dtype=bool)
     settled = times <= hold.time
-    for own in events:
-        settled[own.arrival[:, 1:]] = settled[own.departure[:, :-1]]
-    held = events[hold.route].departure[hold.trip, hold.stop]
-    settled[held] = False
-    links = [np.broadcast_arrays(*link) for link in _links(metro, plan, tuple(events))]
-    first, then, seconds = (np.concatenate([link[i].ravel() for link in links]) for i in range(3))
+    links: list[tuple[Ints, Ints, Ints | int]] = []
+    for own, trips in zip(calls, plan, strict=True):
+        planned[own], leaves = True, own + count
+        settled[own[:, 1:]] = settled[leaves[:, :-1]]
+        links += [
+            (own, leaves, settings.least_dwell),
+            (leaves, own, -settings.max_dwell_seconds),
+            # A trip that has not begun waits in its depot.
+            (leaves[:, 0], own[:, 0], -trips.dwells[:, 0]),
+            (leaves[:, :-1], own[:, 1:], trips.runs),
+            (own[:, 1:], leaves[:, :-1], -trips.runs),
+        ]
+    ties = [*map(network.headways, routes), *map(network.turns, routes)]
+    ahead, behind, slack = chained([*ties, network.meetings(routes, 0, planned)])
+    links.append((ahead + count, behind, times[behind] - times[ahead + count] - slack))
+    first, then, seconds = np.hstack([np.reshape(np.broadcast_arrays(*k), (3, -1)) for k in links])
     # What is too close already need only get no closer.
     seconds = np.minimum(seconds, times[then] - times[first])
-    first, then, seconds = (part[~settled[then]] for part in (first, then, seconds))
+    held = calls[hold.route][hold.trip, hold.stop] + count
+    settled[held] = False
+    free = ~settled[then] & planned[then % count]
+    first, then, seconds = first[free], then[free], seconds[free]
 
     times[held] += hold.seconds
     while len(late := np.flatnonzero(times[first] + seconds > times[then])):
         np.maximum.at(times, then[late], times[first[late]] + seconds[late])
-    return tuple(
-        replace(trips, arrival=times[own.arrival], departure=times[own.departure])
-        for trips, own in zip(plan, events, strict=True)
-    )
-
-
-def _links(metro: Metro, plan: Plan, events: Plan) -> Iterator[_Links]:
-    settings = metro.settings
-    for route, trips, own in zip(metro.routes, plan, events, strict=True):
-        yield own.arrival, own.departure, settings.least_dwell
-        yield own.departure, own.arrival, -settings.max_dwell_seconds
-        # A trip that has not begun waits in its depot.
-        yield own.departure[:, 0], own.arrival[:, 0], -trips.dwells[:, 0]
-        yield own.departure[:, :-1], own.arrival[:, 1:], trips.runs
-        yield own.arrival[:, 1:], own.departure[:, :-1], -trips.runs
-        yield own.departure[:-1], own.arrival[1:], settings.min_headway_seconds
-        takers = np.arange(len(trips))
-        bringers = metro.bringer(route, takers)
-        planned = (bringers >= 0) & (bringers < len(plan[route.back]))
-        returns = events[route.back].departure[bringers[planned], -1]
-        yield returns, own.arrival[takers[planned], 0], settings.turn_seconds
-    for users in metro.shared.values():
-        order = np.argsort(np.concatenate([plan[r].arrival[:, stop] for r, stop in users]))
-        arrivals = np.concatenate([events[r].arrival[:, stop] for r, stop in users])[order]
-        departures = np.concatenate([events[r].departure[:, stop] for r, stop in users])[order]
-        yield departures[:-1], arrivals[1:], settings.min_headway_seconds
+    return tuple(Trips(times[own], times[own + count]) for own in calls)

@@ -46,6 +46,19 @@ class Batches(NamedTuple):
     rows: Floats
 
 
+class Trains(NamedTuple):
+    #: By route, and by compartment of each train.
+    capacity: Floats
+    aboard: Floats
+
+
+class Gone(NamedTuple):
+    """How many have boarded so far."""
+
+    by_queue: Floats
+    by_stream: Floats
+
+
 @_compiled
 def _position(streams: Streams, batches: Batches, queue: int, time: int) -> tuple[int, float, int]:
     """The span of entries that holds `time`, how far through it that is, and the last batch."""
@@ -72,12 +85,12 @@ def _joined(streams: Streams, batches: Batches, queue: int, time: int) -> float:
 
 
 @_compiled
-def _waiting(streams: Streams, batches: Batches, gone: Floats, place: int, time: int) -> float:
+def _waiting(streams: Streams, batches: Batches, gone: Gone, place: int, time: int) -> float:
     """How many of those who came by `time` still wait for the trains at a place."""
     waiting = 0.0
     for i in range(streams.boarding_from[place], streams.boarding_from[place + 1]):
         queue = streams.boarding[i]
-        waiting += max(0.0, _joined(streams, batches, queue, time) - gone[queue])
+        waiting += max(0.0, _joined(streams, batches, queue, time) - gone.by_queue[queue])
     return waiting
 
 
@@ -87,17 +100,15 @@ def ride(
     calls: Calls,
     streams: Streams,
     batches: Batches,
-    capacity: Floats,
+    trains: Trains,
+    gone: Gone,
     transfer_seconds: int,
-    aboard: Floats,
-    gone: Floats,
-    gone_by_stream: Floats,
 ) -> tuple[float, float]:
     """Play events: 2c is call c's arrival at a place where some change, 2c + 1 its departure.
 
     Returns how many have exited, and the sum of their times of exit.
     """
-    exited = exit_seconds = 0.0
+    exited, exit_seconds, aboard = 0.0, 0.0, trains.aboard
     for event in events:
         call = event // 2
         place, train, route = calls.place[call], calls.train[call], calls.route[call]
@@ -133,7 +144,7 @@ def ride(
 
         # All who came by the second `cut` board, and the share `part` of the next second's.
         cut, part = calls.departure[call], 0.0
-        room = max(0.0, capacity[route] - load)
+        room = max(0.0, trains.capacity[route] - load)
         waiting = _waiting(streams, batches, gone, place, cut)
         if waiting > room:
             cut, above, fit, too_many = streams.times[0] - 1, cut, 0.0, waiting
@@ -160,9 +171,9 @@ def ride(
                 for stream in range(low, high):
                     before, after = streams.entered[span, stream], streams.entered[span + 1, stream]
                     came = before + share * (after - before) + batches.rows[row + stream]
-                    taken = weight * max(0.0, came - gone_by_stream[stream])
-                    gone_by_stream[stream] += taken
+                    taken = weight * max(0.0, came - gone.by_stream[stream])
+                    gone.by_stream[stream] += taken
                     aboard[train + streams.compartment[route, stream]] += taken
                     total += taken
-                gone[queue] += total
+                gone.by_queue[queue] += total
     return exited, exit_seconds

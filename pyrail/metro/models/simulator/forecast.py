@@ -1,17 +1,9 @@
 """What the controller reads from a simulation of the plan as it stands."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from pyrail.metro.data.network import Floats, Ints
 from pyrail.metro.models.simulator.simulate import Simulation
-
-
-def call_numbers(forecast: Simulation, route: int) -> Ints:
-    """The number of each of a route's calls, by trip of the service and stop."""
-    shape = forecast.service[route].arrival.shape
-    return np.arange(*forecast.call_from[route : route + 2]).reshape(shape)
 
 
 def between(forecast: Simulation, route: int, by_trip: Floats, edges: Ints) -> Floats:
@@ -21,10 +13,8 @@ def between(forecast: Simulation, route: int, by_trip: Floats, edges: Ints) -> F
     return np.diff([np.interp(edges, leaves, column) for column in total.T]).T
 
 
-def queues_of(forecast: Simulation, routes: tuple[int, ...]) -> Iterator[int]:
-    for queue, served in enumerate(forecast.queues.served):
-        if any(route in routes for route, _ in served):
-            yield queue
+def queues_of(forecast: Simulation, routes: tuple[int, ...]) -> list[int]:
+    return [queue for queue, own in enumerate(forecast.queues.served) if dict(own).keys() & routes]
 
 
 def entered(forecast: Simulation, queue: int, times: Ints) -> Floats:
@@ -51,5 +41,5 @@ def joined_queue(forecast: Simulation, queue: int, times: Ints) -> Floats:
 def serving(forecast: Simulation, queue: int) -> Ints:
     """The calls that take from a queue, in order of departure."""
     served = forecast.queues.served[queue]
-    calls = np.concatenate([call_numbers(forecast, route)[:, stop] for route, stop in served])
+    calls = np.concatenate([forecast.network.calls[route][:, stop] for route, stop in served])
     return calls[np.argsort(forecast.calls.departure[calls], kind="stable")]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyrail.metro.data.demand import Demand
-from pyrail.metro.data.journeys import Journey, Leg
+from pyrail.metro.data.journeys import Leg
 from pyrail.metro.data.network import Floats, Ints, Route
 
 _EXIT = -1
@@ -58,7 +58,7 @@ def build_queues(demand: Demand, routes: tuple[Route, ...]) -> Queues:
     served = cache(lambda leg: carriers(leg, routes))
     ahead = {journey[leg:] for journey in demand.journeys for leg in range(len(journey))}
     streams = sorted(ahead, key=lambda journey: (served(journey[0]), journey))
-    number = {journey: index for index, journey in enumerate(streams)}
+    number = {journey: index for index, journey in enumerate(streams)} | {(): _EXIT}
     queues = {key: index for index, key in enumerate(sorted({served(j[0]) for j in streams}))}
     queue_of = _ints([queues[served(journey[0])] for journey in streams])
     stream_from = np.searchsorted(queue_of, np.arange(len(queues) + 1))
@@ -69,7 +69,7 @@ def build_queues(demand: Demand, routes: tuple[Route, ...]) -> Queues:
         sorted((place_from[r] + stop, queue) for key, queue in queues.items() for r, stop in key)
     )
     rides = {
-        (r, number[journey]): (place_from[r] + stop + len(journey[0]) - 1, _next(journey, number))
+        (r, number[journey]): (place_from[r] + stop + len(journey[0]) - 1, number[journey[1:]])
         for journey in streams
         for r, stop in served(journey[0])
     }
@@ -117,10 +117,6 @@ def _entries(demand: Demand, stream: Ints, count: int) -> tuple[Ints, Floats]:
     np.add.at(change, (np.searchsorted(times, demand.end), stream), -demand.per_second)
     within = np.cumsum(change, axis=0)[:-1].clip(0) * np.diff(times)[:, None]
     return times, np.pad(np.cumsum(within, axis=0), ((1, 0), (0, 0)))
-
-
-def _next(journey: Journey, number: dict[Journey, int]) -> int:
-    return number[journey[1:]] if len(journey) > 1 else _EXIT
 
 
 def _ints(values: list[int]) -> Ints:

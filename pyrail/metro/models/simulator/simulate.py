@@ -8,12 +8,12 @@ import numpy as np
 from pyrail.errors import InputError
 from pyrail.metro.data.demand import MARGIN_SECONDS, NEVER_HOME
 from pyrail.metro.data.instance import Metro
-from pyrail.metro.data.network import Floats, Ints
 from pyrail.metro.data.regular import FOLLOWED_SECONDS
 from pyrail.metro.data.timetable import Plan, joined
-from pyrail.metro.models.simulator.boarding import Batches, Calls, ride
-from pyrail.metro.models.simulator.energy import energy_kwh
+from pyrail.metro.models.simulator.boarding import Batches, Calls, Gone, Trains, ride
 from pyrail.metro.models.simulator.queues import Queues, build_queues
+from pyrail.metro.models.speed_profiles import trip_kwh
+from pyrail.metro.rules.activities import EventNetwork
 
 _ROUNDING = 1e-9
 
@@ -24,15 +24,18 @@ class Simulation:
     #: The trips that ran: the fixed ones before, the plan's, and as many fixed ones after as it
     #: took to bring everyone home.
     service: Plan
+    network: EventNetwork
     queues: Queues
     calls: Calls
     batches: Batches
-    #: The first call of each route, and the number of calls.
-    call_from: Ints
     exited: float
     passenger_hours: float
     kwh: float
     energy_cost: float
+
+    @property
+    def metro(self) -> Metro:
+        return self.network.metro
 
     @property
     def cost(self) -> float:
@@ -41,11 +44,6 @@ class Simulation:
     @property
     def left_behind(self) -> float:
         return float(self.calls.left_behind.sum())
-
-    def by_trip(self, values: Floats, route: int) -> Floats:
-        """One route's part of an array over calls, by trip of the service and stop."""
-        own = values[self.call_from[route] : self.call_from[route + 1]]
-        return own.reshape(self.service[route].arrival.shape)
 
 
 def simulate(metro: Metro, plan: Plan) -> Simulation:
@@ -68,7 +66,8 @@ def _simulate(metro: Metro, plan: Plan, until: int) -> Simulation:
         joined(before, trips, after[: after.begun(until) + 1])
         for before, trips, after in zip(metro.before, plan, metro.after, strict=True)
     )
-    calls, cells = _calls(queues, service)
+    network = EventNetwork(metro, service)
+    calls, cells = _calls(queues, network)
     batches = _batches(queues, service)
     count = len(calls.place)
     changing = np.flatnonzero(np.isin(calls.place, queues.feeders, kind="table"))
@@ -82,67 +81,47 @@ def _simulate(metro: Metro, plan: Plan, until: int) -> Simulation:
     keys.sort()
     moments, order = np.divmod(keys, count)
     events = 2 * order + moments % 2
-    gone, gone_by_stream = np.zeros(len(queues.served)), np.zeros(len(streams.queue_of))
     capacity = np.array([route.capacity for route in metro.routes])
-    state = (capacity, metro.settings.transfer_seconds, np.zeros(cells), gone, gone_by_stream)
+    fleet = Trains(capacity, np.zeros(cells))
+    gone = Gone(np.zeros(len(queues.served)), np.zeros(len(streams.queue_of)))
+    state = (calls, streams, batches, fleet, gone, metro.settings.transfer_seconds)
     exits = np.zeros(2)
     if counted_at is not None:
         past = np.searchsorted(moments, 2 * counted_at)
-        exits += ride(events[:past], calls, streams, batches, *state)
-        dismissed = _dismiss(queues, batches, counted_at - 1, gone, gone_by_stream)
+        exits += ride(events[:past], *state)
+        dismissed = _dismiss(queues, batches, counted_at - 1, gone)
         exits += dismissed, dismissed * counted_at
         events = events[past:]
-    exited, exit_seconds = (exits + ride(events, calls, streams, batches, *state)).tolist()
-    kwh = energy_kwh(metro.routes, plan)
-    return Simulation(
-        plan,
-        service,
-        queues,
-        calls,
-        batches,
-        np.cumsum([0, *(trips.arrival.size for trips in service)]),
-        exited,
-        (exit_seconds - queues.entry_seconds) / 3600,
-        kwh,
-        kwh * metro.settings.energy_weight,
-    )
+    exited, exit_seconds = (exits + ride(events, *state)).tolist()
+    hours = (exit_seconds - queues.entry_seconds) / 3600
+    kwh = sum(float(trip_kwh(route, plan[route.index]).sum()) for route in metro.routes)
+    energy = kwh * metro.settings.energy_weight
+    return Simulation(plan, service, network, queues, calls, batches, exited, hours, kwh, energy)
 
 
-def _dismiss(
-    queues: Queues, batches: Batches, time: int, gone: Floats, gone_by_stream: Floats
-) -> float:
+def _dismiss(queues: Queues, batches: Batches, time: int, gone: Gone) -> float:
     """Empties the queues of those who came by this time, and says how many they were."""
-    streams, before = queues.streams, gone.sum()
+    streams, before = queues.streams, gone.by_queue.sum()
     for queue, (low, high) in enumerate(pairwise(streams.stream_from)):
         first, last = batches.first[queue], batches.last[queue]
         batch = first + np.searchsorted(batches.time[first + 1 : last + 1], time, "right")
         row = batches.row_from[queue] + batch * (high - low)
         entered = [np.interp(time, streams.times, own) for own in streams.entered[:, low:high].T]
-        gone_by_stream[low:high] = entered + batches.rows[row : row + high - low]
-        gone[queue] = gone_by_stream[low:high].sum()
-    return float(gone.sum() - before)
+        gone.by_stream[low:high] = entered + batches.rows[row : row + high - low]
+        gone.by_queue[queue] = gone.by_stream[low:high].sum()
+    return float(gone.by_queue.sum() - before)
 
 
-def _calls(queues: Queues, service: Plan) -> tuple[Calls, int]:
+def _calls(queues: Queues, network: EventNetwork) -> tuple[Calls, int]:
     """Also how many compartments all trains have."""
-    places, trains, cells = [], [], 0
-    for index, trips in enumerate(service):
-        first, last = queues.place_from[index : index + 2]
+    place, train, cells = np.empty_like(network.route), np.empty_like(network.route), 0
+    for calls, (first, last) in zip(network.calls, pairwise(queues.place_from), strict=True):
         low, high = queues.streams.compartment_from[[first, last]]
-        width = high - low
-        places.append(np.tile(np.arange(first, last), len(trips)))
-        trains.append(np.repeat(cells - low + width * np.arange(len(trips)), last - first))
-        cells += width * len(trips)
-    place = np.concatenate(places)
-    calls = Calls(
-        np.concatenate([trips.arrival.ravel() for trips in service]),
-        np.concatenate([trips.departure.ravel() for trips in service]),
-        np.repeat(np.arange(len(service)), [trips.arrival.size for trips in service]),
-        place,
-        np.concatenate(trains),
-        *np.zeros((3, len(place))),
-    )
-    return calls, int(cells)
+        place[calls] = np.arange(first, last)
+        train[calls] = cells - low + (high - low) * np.arange(len(calls))[:, None]
+        cells += (high - low) * len(calls)
+    filled_in = np.zeros((3, len(place)))
+    return Calls(network.arrival, network.departure, network.route, place, train, *filled_in), cells
 
 
 def _batches(queues: Queues, service: Plan) -> Batches:

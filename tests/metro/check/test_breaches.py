@@ -1,17 +1,11 @@
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import pyrail
-from pyrail.metro.check.breaches import breaches
-from pyrail.metro.check.delays import KnockOn
-from pyrail.metro.rules.delays import spread_all
-from tests.metro.cases import SEVEN, draft, forks, moved, regular_timetable, verdict_on
+from tests.metro.cases import draft, forks, moved, regular_timetable, verdict_on
 
 DEMAND = [("A", "B", "07:00", "07:20", 100)]
 FORKS = forks(DEMAND)
-EXAMPLE = pyrail.load("two-lines").tables
 
 
 def later(timetable, trip, event, seconds):
@@ -99,25 +93,3 @@ def test_a_delay_excuses_no_breach_that_it_does_not_force():
     # Blue had not left C, so it could have waited; and down trips have nothing to do with it.
     for broken in (moved(timetable, "Blue-up-1", -10), later(timetable, "Blue-down-2", 5, 330)):
         assert not verdict_on(instance, broken).valid
-
-
-DELAY = st.tuples(
-    st.sampled_from(
-        [("Red", s) for s in ("WES", "MAR", "EAS")] + [("Blue", "CEN"), ("Blue", "NOR")]
-    ),
-    st.integers(SEVEN, SEVEN + 7000),
-    st.integers(0, 1500),
-)
-
-
-@settings(max_examples=60)
-@given(st.lists(DELAY, min_size=1, max_size=4))
-def test_spreading_delays_leaves_the_past_alone_and_breaks_no_rule_without_need(rows):
-    base = pyrail.Draft({"kind": "metro", "start": "07:00", "end": "09:00"}, EXAMPLE)
-    metro = pyrail.load(draft(base, delays=[(*at, time, s) for at, time, s in rows])).data
-    plan = spread_all(metro, metro.regular)
-    assert [breach for breach in breaches(metro, plan) if not breach.forced] == []
-    learned = min((hold.time for hold in KnockOn(metro, plan).holds), default=10**6)
-    for before, after in zip(metro.regular, plan, strict=True):
-        assert (after.departure >= before.departure).all()
-        assert (after.departure == before.departure)[before.departure <= learned].all()

@@ -1,20 +1,75 @@
 """The closed loop of Algorithm 1. The plant runs the plan, but for the delays that befall it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from pyrail.core.run import Run
 from pyrail.engine.problem import Status
 from pyrail.files.clock import format_clock
 from pyrail.metro.data.instance import Delay, Metro
-from pyrail.metro.methods.controller import Controller
-from pyrail.metro.rules.delays import next_hold
+from pyrail.metro.data.tables import read_plan
+from pyrail.metro.methods.mpc.controller import Controller
+from pyrail.metro.methods.mpc.incumbent import Incumbent
+from pyrail.metro.methods.regular import offer, regular
+from pyrail.metro.models.simulator.simulate import simulate
+from pyrail.metro.rules.delays import next_hold, propagate_all
 
+#: The last check and the report get through about this many calls in a second.
+_CALLS_PER_SECOND = 3000
 #: A step that begins a phase, or answers a delay, runs both levels and gets so many shares of time.
 _FULL_STEP_SHARES = 3
 #: In less time than this for each round of solves, MiniZinc hardly gets going.
 _LEAST_SECONDS = 0.8
 #: The first step drafts the whole plan, and gains most.
 _LEAST_FIRST_SECONDS = 6.0
+#: That least time grows after a solve that was cut off, and shrinks after one that was not.
+_GROWTH, _SHRINKAGE = 1.6, 0.8
+
+
+def closed_loop(metro: Metro, run: Run, single_level: bool) -> None:
+    regular(metro, run)
+    calls = sum(trips.arrival.size for trips in metro.regular)
+    run.reserve(min(run.remaining / 10, 1 + calls / _CALLS_PER_SECOND))
+    if run.engine.whole_amounts:
+        run.warn(f"{run.engine.solver} plans with whole passengers. The cost is the simulator's.")
+    controller = Controller(_first_plan(metro, run), run, single_level)
+    run.phase = "starting MiniZinc"
+    controller.warm_up()
+    loop, offered = Loop(metro, run, controller), None
+    for _ in loop.steps():
+        _record(run, controller)
+        if controller.incumbent is not offered:
+            # What would come of the plan if the loop stopped here.
+            offered = controller.incumbent
+            forecast = offered.forecast
+            if loop.pending:
+                unseen = replace(metro, delays=tuple(loop.pending))
+                forecast = simulate(metro, propagate_all(unseen, forecast.plan))
+            offer(run, forecast, f"step {controller.steps}")
+    offer(run, controller.incumbent.forecast, "last step", from_model=controller.obeyed)
+
+
+def _record(run: Run, controller: Controller) -> None:
+    run.tables["steps"] = steps = controller.table()
+    run.metrics["steps"] = controller.steps
+    seconds = steps[steps["status"] != "skipped"].groupby("step")["seconds"].sum()
+    if len(seconds):
+        run.metrics["mean_step_seconds"] = round(seconds.mean(), 3)
+        run.metrics["max_step_seconds"] = round(seconds.max(), 3)
+
+
+def _first_plan(metro: Metro, run: Run) -> Incumbent:
+    """The regular service, or the start if that is a better plan for an undisturbed day."""
+    undisturbed = replace(metro, delays=())
+    incumbent = Incumbent.of(undisturbed, metro.regular)
+    # A start that already has the delays in it would tell the controller what is to come.
+    if run.start and not (metro.delays and np.isfinite(run.start.objective)):
+        plan, _, faults = read_plan(metro, run.start.tables["timetable"])
+        if not faults and (start := Incumbent.of(undisturbed, plan)).beats(incumbent):
+            return start
+    return incumbent
 
 
 class Loop:
@@ -67,8 +122,9 @@ class Loop:
         hit = [route.index for route in self.metro.routes for d in delays if route.line == d.line]
         controller.step(now, seconds, new_phase, hit, cause)
         # A solver that is cut off again and again is better given fewer, longer steps.
-        cut_off = controller.reports[-1].status == Status.UNKNOWN
-        self._least_seconds = max(_LEAST_SECONDS, self._least_seconds * (1.6 if cut_off else 0.8))
+        cut_off = controller.status == Status.UNKNOWN
+        factor = _GROWTH if cut_off else _SHRINKAGE
+        self._least_seconds = max(_LEAST_SECONDS, self._least_seconds * factor)
         if cut_off and self._due:
             controller.warm_up()
 

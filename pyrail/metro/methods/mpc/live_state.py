@@ -9,7 +9,7 @@ from pyrail.metro.data.demand import build_demand
 from pyrail.metro.data.instance import Delay, Metro
 from pyrail.metro.data.journeys import journeys_from
 from pyrail.metro.data.tables import read_plan
-from pyrail.metro.methods.incumbent import Incumbent
+from pyrail.metro.methods.mpc.incumbent import Incumbent
 from pyrail.metro.rules.delays import next_hold
 
 

@@ -10,50 +10,48 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyrail.metro.data.instance import Metro
-from pyrail.metro.data.network import Floats, Ints, Route
+from pyrail.metro.data.network import Ints, Route
 from pyrail.metro.data.occupancy import Occupancy
 from pyrail.metro.data.timetable import Trips, joined, running
 from pyrail.metro.models.simulator.forecast import between
 from pyrail.metro.models.simulator.simulate import Simulation
+from pyrail.metro.models.speed_profiles import HASTE, best_runs
 
-#: A trip whose train is needed runs as if it were fuller, by these shares of its capacity.
-_HASTE = (0.0, 0.03, 0.08, 0.2, 1e6)
-#: The haste that the higher level counts on.
-USUAL_HASTE = _HASTE[2]
+#: Frequencies that need more trips dropped than this are far from what can run.
 _MOST_DROPPED = 40
 # Fixed trips this long after the end are out of any plan's way.
 _NEAR_SECONDS = 4 * 3600
 
 
 @dataclass
-class _NoRoomError(Exception):
+class _NoSlotError(Exception):
     route: int
     time: int
 
 
-def best_runs(metro: Metro, route: Route, loads: Floats) -> Ints:
-    """The cheapest running times for loads by trip and segment."""
-    if metro.settings.adapt == "frequency":
-        return np.broadcast_to(route.regular_runs, loads.shape)
-    energy = 3600 * metro.settings.energy_weight * route.profile_kwh
-    best = np.argmin(loads[..., None] * route.profile_seconds + energy, axis=-1)
-    runs: Ints = route.profile_seconds[np.arange(len(route.segments)), best]
-    return runs
-
-
-def draft_counts(
-    metro: Metro, forecast: Simulation, kept: Mapping[int, Trips], edges: Ints, counts: Ints
+def build_from_frequencies(
+    forecast: Simulation, kept: dict[int, Trips], edges: Ints, trains: list[list[int]]
 ) -> dict[int, Trips] | None:
-    """Each route's kept trips, and then so many in each phase, less any that find no room."""
-    counts = counts.copy()
+    """Each route's kept trips, and then so many in each phase, less any that find no slot.
+
+    With `adapt = "speed"` the plan's own trips are laid again, with the best profiles.
+    """
+    metro, counts = forecast.metro, np.array(trains)
+    as_planned = metro.settings.adapt == "speed"
+    if len(edges) < 2:
+        return kept
     for _ in range(_MOST_DROPPED):
         wanted = {
-            route: _evenly(metro, route, trips, edges, own)
-            for (route, trips), own in zip(kept.items(), counts, strict=True)
+            route: forecast.plan[route].leaves[len(trips) :]
+            if as_planned
+            else _evenly(metro, route, trips, edges, counts[place])
+            for place, (route, trips) in enumerate(kept.items())
         }
         try:
-            return _Draft(metro, forecast, kept, wanted, int(edges[0])).lay()
-        except _NoRoomError as failure:
+            return _Builder(forecast, kept, wanted, int(edges[0])).lay()
+        except _NoSlotError as failure:
+            if as_planned:
+                return None
             own = counts[list(kept).index(failure.route)]
             spare = (own - 1) * metro.settings.max_headway_seconds >= np.diff(edges)
             earlier = edges[:-1] <= max(failure.time, edges[0])
@@ -62,17 +60,6 @@ def draft_counts(
                 return None
             own[phases[-1]] -= 1
     return None
-
-
-def draft_speeds(
-    metro: Metro, forecast: Simulation, kept: Mapping[int, Trips], earliest: int
-) -> dict[int, Trips] | None:
-    """The same trips as in the plan, with the best profiles for those that are not kept."""
-    wanted = {route: forecast.plan[route].leaves[len(trips) :] for route, trips in kept.items()}
-    try:
-        return _Draft(metro, forecast, kept, wanted, earliest).lay()
-    except _NoRoomError:
-        return None
 
 
 def _evenly(metro: Metro, route: int, kept: Trips, edges: Ints, counts: Ints) -> Ints:
@@ -93,19 +80,14 @@ def _evenly(metro: Metro, route: int, kept: Trips, edges: Ints, counts: Ints) ->
     return leaves
 
 
-class _Draft:
+class _Builder:
     """New trips are numbered from 0 on each route. The trips round them count on from there."""
 
     def __init__(
-        self,
-        metro: Metro,
-        forecast: Simulation,
-        kept: Mapping[int, Trips],
-        wanted: Mapping[int, Ints],
-        earliest: int,
+        self, forecast: Simulation, kept: dict[int, Trips], wanted: dict[int, Ints], first: int
     ) -> None:
-        self.metro, self.settings, self.kept, self.wanted = metro, metro.settings, kept, wanted
-        self.earliest = earliest
+        self.metro = metro = forecast.metro
+        self.settings, self.kept, self.wanted, self.earliest = metro.settings, kept, wanted, first
         self.earlier = {r: joined(metro.before[r], kept[r]) for r in kept}
         self.shapes = {r: self._shapes(forecast, metro.routes[r]) for r in kept}
         self.leaves: dict[int, list[int]] = {r: [] for r in kept}
@@ -128,7 +110,7 @@ class _Draft:
             times = shape.arrival[0], shape.departure[0]
             free = [occupancy.free(route, *times, aim, later) for later in (True, False)]
             if not (free := [time for time in free if low <= time <= high]):
-                raise _NoRoomError(r, int(self.wanted[r][trip]))
+                raise _NoSlotError(r, int(self.wanted[r][trip]))
             self.leaves[r].append(min(free, key=lambda time: abs(time - aim)))
             if route.shared:
                 occupancy.add(route, shape.shifted(np.array(self.leaves[r][-1:])))
@@ -140,8 +122,8 @@ class _Draft:
     def _shapes(self, forecast: Simulation, route: Route) -> Trips:
         r, dwell = route.index, self.settings.least_dwell
         edges = np.append(self.earlier[r].leaves[-1], self.wanted[r])
-        loads = between(forecast, r, forecast.by_trip(forecast.calls.load, r)[:, :-1], edges)
-        haste = np.array(_HASTE)[:, None, None] * route.capacity
+        loads = between(forecast, r, forecast.calls.load[forecast.network.calls[r][:, :-1]], edges)
+        haste = np.array(HASTE)[:, None, None] * route.capacity
         runs = best_runs(self.metro, route, loads.clip(0, route.capacity) + haste)
         returns = self.wanted[r] + (runs + dwell).sum(axis=2) + self.settings.turn_seconds
         takers = self._takers(r)
@@ -150,13 +132,13 @@ class _Draft:
         )
         too_late = (returns > takes[takers.clip(0, len(takes) - 1)]).sum(axis=0)
         # Only a fixed trip is worth any price. A planned one can wait.
-        most = len(_HASTE) - 1 - (takers < len(self.wanted[route.back]))
+        most = len(HASTE) - 1 - (takers < len(self.wanted[route.back]))
         return running(runs[np.minimum(too_late, most), np.arange(len(takers))], dwell)
 
     def _bringer(self, r: int, trip: int) -> int:
+        """The trip of the way back whose train this one takes: first in, first out."""
         route = self.metro.routes[r]
-        in_plan = self.metro.bringer(route, np.array(trip + len(self.kept[r])))
-        return int(in_plan) - len(self.kept[route.back])
+        return trip + len(self.earlier[r]) - route.trains - len(self.earlier[route.back])
 
     def _takers(self, r: int) -> Ints:
         return np.arange(len(self.wanted[r])) - self._bringer(r ^ 1, 0)
@@ -196,7 +178,7 @@ class _Draft:
         fixed = (bringers >= 0) & (bringers < len(back))
         returns = back.departure[bringers[fixed], -1] + self.settings.turn_seconds
         if (returns > after.arrival[fixed, 0]).any():
-            raise _NoRoomError(r, self.settings.end)
+            raise _NoSlotError(r, self.settings.end)
 
     def _last(self, r: int) -> int:
         return self.leaves[r][-1] if self.leaves[r] else int(self.earlier[r].leaves[-1])

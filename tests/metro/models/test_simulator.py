@@ -137,7 +137,7 @@ def test_no_one_is_lost_no_train_overfilled_and_a_plain_simulator_agrees(
     simulation = simulate(metro, plan)
     assert simulation.exited == pytest.approx(sum(row[-1] for row in rows))
     for route in metro.routes:
-        loads = simulation.by_trip(simulation.calls.load, route.index)
+        loads = simulation.calls.load[simulation.network.calls[route.index]]
         assert loads.max() <= route.capacity + 1e-6
         assert loads[:, -1] == pytest.approx(0, abs=1e-6)
     expected = parcel_by_parcel(metro, simulation.service, demand)

@@ -6,8 +6,9 @@ from pyrail.metro.check.breaches import breaches
 from pyrail.metro.data.instance import Delay, Metro
 from pyrail.metro.data.timetable import Plan, Trips, with_routes
 from pyrail.metro.models.simulator.simulate import Simulation, simulate
-from pyrail.metro.rules.delays import Hold, spread
+from pyrail.metro.rules.delays import Hold, propagate
 
+#: Passenger hours. A smaller gain is an error of rounding.
 _LEAST_GAIN = 1e-6
 
 
@@ -21,7 +22,8 @@ class Incumbent:
 
     @classmethod
     def of(cls, metro: Metro, plan: Plan) -> "Incumbent":
-        return cls(metro, simulate(metro, plan), _flaws(metro, plan))
+        forced = [bool(breach.forced) for breach in breaches(metro, plan)]
+        return cls(metro, simulate(metro, plan), (forced.count(False), forced.count(True)))
 
     @property
     def plan(self) -> Plan:
@@ -36,7 +38,7 @@ class Incumbent:
 
     def delayed(self, hold: Hold, delay: Delay) -> "Incumbent":
         metro = replace(self.metro, delays=(*self.metro.delays, delay))
-        return Incumbent.of(metro, spread(metro, self.plan, hold))
+        return Incumbent.of(metro, propagate(metro, self.plan, hold))
 
     def beats(self, other: "Incumbent") -> bool:
         """It has fewer faults, or it is cheaper and has no more flaws of either kind."""
@@ -45,9 +47,3 @@ class Incumbent:
 
     def begun(self, group: tuple[int, ...], now: int) -> dict[int, Trips]:
         return {route: self.plan[route][: self.plan[route].begun(now)] for route in group}
-
-
-def _flaws(metro: Metro, plan: Plan) -> tuple[int, int]:
-    found = breaches(metro, plan)
-    forced = sum(bool(breach.forced) for breach in found)
-    return len(found) - forced, forced

@@ -6,8 +6,10 @@ import pytest
 import pyrail
 from pyrail.engine.models import Models
 from pyrail.engine.solve import Engine
-from pyrail.metro.methods.incumbent import Incumbent
-from pyrail.metro.methods.levels import Step, higher_tasks, lower_tasks, single_tasks
+from pyrail.metro.methods.bilevel import higher_tasks, lower_tasks
+from pyrail.metro.methods.mpc.incumbent import Incumbent
+from pyrail.metro.methods.mpc.step import Step
+from pyrail.metro.methods.single_level import single_tasks
 from tests.metro.cases import AMPLE, SEVEN, draft, forks
 
 

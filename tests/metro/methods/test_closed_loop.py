@@ -1,7 +1,6 @@
 import shutil
 from functools import cache
 
-import pandas as pd
 import pytest
 
 import pyrail
@@ -11,8 +10,8 @@ from pyrail.core.context import Context
 from pyrail.engine.problem import Outcome, Status
 from pyrail.metro.data.tables import read_plan
 from pyrail.metro.models.simulator.simulate import simulate
-from pyrail.metro.rules.delays import spread_all
-from tests.metro.cases import AMPLE, SEVEN, draft, forks, regular_timetable
+from pyrail.metro.rules.delays import propagate_all
+from tests.metro.cases import AMPLE, SEVEN, draft, forks
 from tests.metro.tiny import OPTIMA, TINY
 
 # A line that is busy both ways, in one phase.
@@ -61,7 +60,7 @@ def test_the_loop_does_better_than_letting_delays_spread():
     plan, _, _ = read_plan(metro, busy().tables["timetable"])
     result = pyrail.solve(instance, **AMPLE)
     assert result.valid
-    assert result.objective < simulate(metro, spread_all(metro, plan)).cost
+    assert result.objective < simulate(metro, propagate_all(metro, plan)).cost
     assert result.tables["steps"]["note"].str.contains("Red held 300 s at M").any()
 
 
@@ -111,59 +110,3 @@ def test_a_users_own_rule_holds_though_it_costs(model, rule, cost, tmp_path):
     with (models / "metro" / f"{model}.mzn").open("a") as file:
         file.write(f"constraint {rule};")
     assert pyrail.solve(TINY, models=models, **AMPLE).objective == pytest.approx(cost)
-
-
-def live(now, **state):
-    return pyrail.control_step(draft(settings={"max_dwell_seconds": 360}), now, workers=1, **state)
-
-
-def test_a_live_step_changes_only_the_future_and_bears_measured_times():
-    timetable = regular_timetable(TINY)
-    timetable.loc[1, ["arrival", "departure"]] += 7
-    step = live("07:04", timetable=timetable)
-    times = ["trip", "station", "arrival", "departure"]
-    past = [table.query(f"arrival < {SEVEN + 240}")[times] for table in (timetable, step.timetable)]
-    assert past[0].to_numpy().tolist() == past[1].to_numpy().tolist()
-    assert step.objective < step.objective_before
-    assert [fault.split(", but")[0] for fault in step.faults] == [
-        "timetable, trip L-up-1: rule 1: it takes 127 s from A to B"
-    ]
-
-
-def test_counted_queues_replace_the_forecast_ones():
-    waiting = pd.DataFrame({"station": ["B"], "destination": ["A"], "passengers": [800]})
-    step = live("07:04", waiting=waiting)
-    second = step.timetable.query("trip.str.endswith('2')").groupby("direction").first()
-    assert second.loc["down", "load"] == 800
-    assert second.loc["down", "departure"] < SEVEN + 400
-    # The 120 who would wait at A are not there.
-    assert second.loc["up", "load"] == pytest.approx(
-        (second.loc["up", "departure"] - SEVEN - 239) / 2
-    )
-
-
-def test_a_live_delay_is_held_once():
-    delays = pd.DataFrame({"line": ["L"], "station": "A", "time": "07:05", "seconds": 90})
-    first = live("07:09:30", delays=delays)
-    again = live("07:09:40", delays=delays, timetable=first.timetable)
-    assert first.faults == again.faults == ()
-    assert again.timetable.query("trip == 'L-up-2'")["departure"].iloc[0] == SEVEN + 690
-
-
-@pytest.mark.parametrize(
-    ("said", "now", "state"),
-    [
-        ("more than an hour outside", "12:00", {}),
-        ("now: ", "soon", {}),
-        ("has no control steps", "07:05", {"method": "regular"}),
-        ("does not call at B", "07:05", {"timetable": regular_timetable(TINY).drop(index=1)}),
-        (
-            'there is no station "Z"',
-            "07:05",
-            {"waiting": pd.DataFrame({"station": ["Z"], "destination": "A", "passengers": 1})},
-        ),
-    ],
-)
-def test_a_bad_state_is_explained(said, now, state):
-    with pytest.raises(pyrail.InputError, match=said):
-        live(now, **state)

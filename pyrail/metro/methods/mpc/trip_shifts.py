@@ -1,41 +1,39 @@
 """A search between solves: moves a route's trips whole, so that they meet other lines' trains.
 
 The lower level keeps or drops the connections that a plan has. Making new ones takes jumps over
-a sawtooth of waiting times, which a pass over a grid of shifts does well.
+a sawtooth of waiting times, which dynamic programming over a grid of shifts does well.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pyrail.metro.data.instance import Metro
-from pyrail.metro.data.network import Floats, Ints, Route
+from pyrail.metro.data.network import Flags, Floats, Ints
 from pyrail.metro.data.timetable import Trips
 from pyrail.metro.models.simulator.forecast import (
     batches_of,
-    call_numbers,
     joined_queue,
     queues_of,
     serving,
 )
 from pyrail.metro.models.simulator.simulate import Simulation
+from pyrail.metro.rules.activities import chained
 
-_STEPS_EACH_WAY = 24
-_MOST_TRIPS = 40
+#: The work grows with the square of the steps, and with the trips.
+_STEPS_EACH_WAY, _MOST_TRIPS = 24, 40
 
 
-def retimed(
-    metro: Metro, forecast: Simulation, route: Route, now: int, until: int, stride: int
+def shifted_trips(
+    forecast: Simulation, index: int, now: int, until: int, stride: int
 ) -> Trips | None:
     """The route's trips, with those that begin from `now` to `until` moved by whole strides."""
-    trips = forecast.plan[route.index]
+    trips = forecast.plan[index]
     first = trips.begun(now)
     last = min(trips.begun(until), first + _MOST_TRIPS)
     if last <= first:
         return None
     shifts = stride * np.arange(-_STEPS_EACH_WAY, _STEPS_EACH_WAY + 1)
     # With the trip before and the trip after, which stay where they are.
-    rows = len(metro.before[route.index]) + np.arange(first - 1, last + 1)
-    chain = _Chain(metro, forecast, route, rows, shifts)
+    rows = len(forecast.metro.before[index]) + np.arange(first - 1, last + 1)
+    chain = _Chain(forecast, index, rows, shifts)
     alone = np.where(chain.allowed(now), chain.changing_cost(), np.inf)
     alone[[0, -1]] = np.where(shifts == 0, 0, np.inf)
     # Of equal costs, the least shift.
@@ -59,17 +57,15 @@ def retimed(
 class _Chain:
     """Passenger seconds, by trip and shift, or by two trips in a row and both their shifts."""
 
-    def __init__(
-        self, metro: Metro, forecast: Simulation, route: Route, rows: Ints, shifts: Ints
-    ) -> None:
-        self.metro, self.forecast, self.route = metro, forecast, route
-        self.rows, self.shifts = rows, shifts
-        self.trips = forecast.service[route.index][rows]
-        self.calls = call_numbers(forecast, route.index)[rows]
+    def __init__(self, forecast: Simulation, index: int, rows: Ints, shifts: Ints) -> None:
+        self.metro, self.route = forecast.metro, forecast.metro.routes[index]
+        self.forecast, self.rows, self.shifts = forecast, rows, shifts
+        self.trips = forecast.service[index][rows]
+        self.calls = forecast.network.calls[index][rows]
         self.growth = shifts[None, None, :] - shifts[None, :, None]
         self.headways = np.diff(self.trips.leaves)[:, None, None]
 
-    def allowed(self, now: int) -> NDArray[np.bool_]:
+    def allowed(self, now: int) -> Flags:
         metro, route, trips, settings = self.metro, self.route, self.trips, self.metro.settings
         leaves = trips.leaves[:, None] + self.shifts
         takes = trips.arrival[:, :1] + self.shifts
@@ -77,32 +73,24 @@ class _Chain:
         if settings.adapt == "speed":
             phase = np.searchsorted(metro.phase_edges, leaves, "right")
             allowed &= phase == phase[:, self.shifts == 0]
-        back, turn = self.forecast.service[route.back], settings.turn_seconds
-        bringers = self.rows - route.trains
-        known = (bringers >= 0) & (bringers < len(back))
-        allowed[known] &= takes[known] >= back.departure[bringers[known], -1:] + turn
-        takers = self.rows + metro.routes[route.back].trains
-        known = takers < len(back)
-        returns = trips.departure[known, -1:] + turn + self.shifts
-        allowed[known] &= returns <= back.arrival[takers[known], :1]
-        headway = settings.min_headway_seconds
-        for stop in route.shared:
-            comes = trips.arrival[:, stop, None] + self.shifts
-            clears = trips.departure[:, stop, None] + self.shifts + headway
-            for other, there in metro.shared[route.platforms[stop]]:
-                if other != route.index:
-                    others = self.forecast.service[other]
-                    arrived = np.searchsorted(others.arrival[:, there], clears)
-                    gone = np.searchsorted(others.departure[:, there] + headway, comes, "right")
-                    allowed &= arrived <= gone
+        network, place = self.forecast.network, np.full(len(self.forecast.calls.place), -1)
+        place[self.calls] = np.arange(len(self.calls))[:, None]
+        turns = chained(map(network.turns, {route.index, route.back})).touching(place >= 0)
+        meetings = network.meetings([route.index], self.shifts[-1]).touching(place >= 0)
+        # Where the second gains enough to go first, a meeting is in order again.
+        swapped = -network.apart(meetings.second, meetings.first).slack
+        for (first, second, slack), clear in ((turns, np.inf), (meetings, swapped[:, None])):
+            for trip, sign in ((place[first], 1), (place[second], -1)):
+                gain = sign * self.shifts
+                kept = (gain <= slack[:, None]) | (gain >= clear)
+                np.logical_and.at(allowed, trip[trip >= 0], kept[trip >= 0])
         return np.asarray(allowed | (self.shifts == 0))
 
-    def spaced(self) -> NDArray[np.bool_]:
-        settings, trips = self.metro.settings, self.trips
-        spare = (trips.arrival[1:] - trips.departure[:-1]).min(axis=1)[:, None, None]
-        least = np.minimum(0, settings.min_headway_seconds - spare)
-        most = np.maximum(0, settings.max_headway_seconds - self.headways)
-        return np.asarray((self.growth >= least) & (self.growth <= most))
+    def spaced(self) -> Flags:
+        network, index, pairs = self.forecast.network, self.route.index, self.rows[:-1]
+        spare = network.headways(index).slack.reshape(-1, self.calls.shape[1]).min(axis=1)
+        least, most = -spare[pairs].clip(0), network.gaps(index).slack[pairs].clip(0)
+        return np.logical_and(least <= self.growth.T, most >= self.growth.T).T
 
     def boarding_cost(self) -> Floats:
         """Less what each trip saves its passengers, against the next train of another route."""

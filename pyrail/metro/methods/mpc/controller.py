@@ -1,8 +1,7 @@
 """One control step of Algorithm 1: runs the levels against the clock, and keeps what gains."""
 
 import time
-from collections.abc import Callable, Collection
-from dataclasses import asdict, dataclass
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -11,10 +10,11 @@ from pyrail.core.context import Context
 from pyrail.engine.discovery import PROBE
 from pyrail.engine.problem import Outcome, Problem, Status
 from pyrail.metro.data.schema import STEPS
-from pyrail.metro.methods.incumbent import Incumbent
-from pyrail.metro.methods.levels import Step, Task, higher_tasks, lower_tasks, single_tasks
-from pyrail.metro.methods.trip_shifts import retimed
-from pyrail.metro.models.problems import HIGHER, LOWER, SINGLE
+from pyrail.metro.methods.bilevel import HIGHER_LEVEL, LOWER_LEVEL
+from pyrail.metro.methods.mpc.incumbent import Incumbent
+from pyrail.metro.methods.mpc.step import Level, Step, Task
+from pyrail.metro.methods.mpc.trip_shifts import shifted_trips
+from pyrail.metro.methods.single_level import SINGLE_LEVEL
 
 #: The most of a step's time for the higher level; the part of a level's that follows its solves.
 _HIGHER_SHARE, _AFTERWARDS_SHARE = 0.7, 0.1
@@ -26,48 +26,23 @@ _STRIDES = (10, 2)
 _BY_MERIT = (Status.OPTIMAL, Status.FEASIBLE, Status.INFEASIBLE, Status.UNKNOWN)
 
 
-@dataclass(frozen=True)
-class _Level:
-    name: str
-    tasks: Callable[[Incumbent, Step], list[Task]]
-    #: How near its bound a MIP solver may stop.
-    gap: float
-
-
-_HIGHER = _Level("higher", higher_tasks, 0.002)
-_LOWER = _Level("lower", lower_tasks, 0.005)
-_SINGLE = _Level("single", single_tasks, 0.002)
-
-
-@dataclass(frozen=True)
-class Report:
-    """What one level did in one step: a row of the steps table."""
-
-    step: int
-    time: int
-    level: str
-    seconds: float
-    status: str
-    plan: str
-    cost: float
-    note: str
-
-
 class Controller:
     def __init__(self, incumbent: Incumbent, context: Context, single_level: bool) -> None:
         self.incumbent, self.context, self.single_level = incumbent, context, single_level
-        models = (SINGLE,) if single_level else (HIGHER, LOWER)
+        levels = (SINGLE_LEVEL,) if single_level else (HIGHER_LEVEL, LOWER_LEVEL)
         #: A user's own model has the last word, whatever the rules and the simulator say.
-        self.edited = any(context.engine.models.is_edited(model) for model in models)
+        self.edited = any(context.engine.models.is_edited(level.model) for level in levels)
         #: Whether every problem so far was answered, and its answer could be carried out.
         self.obeyed = True
-        self.reports: list[Report] = []
+        #: Of the level that ran last.
+        self.status = ""
+        self._rows: list[tuple[object, ...]] = []
         self.steps = 0
         self._frequencies_due = True
         self._useful_seconds = _USEFUL_SECONDS
 
     def table(self) -> pd.DataFrame:
-        return pd.DataFrame(map(asdict, self.reports), columns=[c.name for c in STEPS.columns])
+        return pd.DataFrame(self._rows, columns=[c.name for c in STEPS.columns])
 
     def warm_up(self) -> None:
         """Start MiniZinc between steps, since that takes longer than a solve may."""
@@ -97,23 +72,24 @@ class Controller:
         groups = hit if hit and not new_phase else metro.groups
         step = Step(now, edges, groups, frozenset(disturbed), self.edited)
         if self.single_level and len(edges) > 1:
-            self._run(_SINGLE, step, deadline, cause)
+            self._run(SINGLE_LEVEL, step, deadline, cause)
             return
         if (new_phase or hit or self._frequencies_due) and len(edges) > 1:
-            self._run(_HIGHER, step, deadline - (1 - _HIGHER_SHARE) * seconds, cause)
-            self._frequencies_due = self.reports[-1].status == Status.UNKNOWN
-        self._run(_LOWER, step, deadline, cause)
+            self._run(HIGHER_LEVEL, step, deadline - (1 - _HIGHER_SHARE) * seconds, cause)
+            self._frequencies_due = self.status == Status.UNKNOWN
+        self._run(LOWER_LEVEL, step, deadline, cause)
 
     def skip(self, now: int, new_phase: bool, cause: str) -> None:
         self.steps += 1
         self.obeyed = False
         self._frequencies_due |= new_phase
-        level = _SINGLE if self.single_level else _LOWER
-        self._report(level, now, 0, "skipped", self.incumbent, (cause, "no time for this step"))
+        level = SINGLE_LEVEL if self.single_level else LOWER_LEVEL
+        self.status = "skipped"
+        self._log(level, now, 0, False, cause, "no time for this step")
 
-    def _run(self, level: _Level, step: Step, deadline: float, cause: str) -> None:
+    def _run(self, level: Level, step: Step, deadline: float, cause: str) -> None:
         began, before = time.monotonic(), self.incumbent
-        if level is _LOWER:
+        if level is LOWER_LEVEL:
             routes = [route for group in step.groups for route in group]
             self.incumbent = self._retime(before, routes, step, deadline)
         tasks = level.tasks(self.incumbent, step)
@@ -123,7 +99,7 @@ class Controller:
                 self.obeyed = False
                 continue
             candidate = self.incumbent.changed(proposal)
-            if level is _HIGHER:
+            if level is HIGHER_LEVEL:
                 candidate = self._retime(candidate, list(proposal), step, deadline + 1)
             if self.edited or candidate.beats(self.incumbent):
                 self.incumbent = candidate
@@ -132,44 +108,27 @@ class Controller:
         if unanswered := sum(outcome.answer is None for outcome in outcomes):
             note = "no answer" if status is Status.INFEASIBLE else "no answer in time"
             note += f" for {unanswered} of {len(tasks)} groups of lines" * (len(tasks) > 1)
-        seconds = time.monotonic() - began
-        self._report(level, step.now, seconds, str(status or "skipped"), before, (cause, note))
+        self.status, changed = str(status or "skipped"), self.incumbent is not before
+        self._log(level, step.now, time.monotonic() - began, changed, cause, note)
 
-    def _report(
-        self,
-        level: _Level,
-        now: int,
-        seconds: float,
-        status: str,
-        before: Incumbent,
-        notes: tuple[str, str],
-    ) -> None:
-        plan, cost = (
-            "kept" if self.incumbent is before else "changed",
-            round(self.incumbent.cost, 2),
-        )
-        note = "; ".join(filter(None, notes))
-        self.reports.append(
-            Report(self.steps, max(0, now), level.name, round(seconds, 3), status, plan, cost, note)
-        )
+    def _log(self, level: Level, now: int, seconds: float, changed: bool, *notes: str) -> None:
+        plan, cost = "changed" if changed else "kept", round(self.incumbent.cost, 2)
+        row = (self.steps, max(0, now), level.name, round(seconds, 3), self.status, plan, cost)
+        self._rows.append((*row, "; ".join(filter(None, notes))))
 
     def _retime(
         self, incumbent: Incumbent, routes: list[int], step: Step, deadline: float
     ) -> Incumbent:
-        metro = incumbent.metro
-        until = step.now + (metro.settings.horizon_phases + 1) * metro.settings.phase_seconds
+        settings = incumbent.metro.settings
+        until = step.now + (settings.horizon_phases + 1) * settings.phase_seconds
         for stride in () if self.edited else _STRIDES:
             for route in routes:
                 self.context.poll()
                 if time.monotonic() > deadline:
                     return incumbent
-                trips = retimed(
-                    metro, incumbent.forecast, metro.routes[route], step.now, until, stride
-                )
-                if trips is not None and (moved := incumbent.changed({route: trips})).beats(
-                    incumbent
-                ):
-                    incumbent = moved
+                trips = shifted_trips(incumbent.forecast, route, step.now, until, stride)
+                moved = incumbent if trips is None else incumbent.changed({route: trips})
+                incumbent = moved if moved.beats(incumbent) else incumbent
         return incumbent
 
     def _solve(self, tasks: list[Task], gap: float, deadline: float) -> list[Outcome]:

@@ -1,0 +1,1 @@
+"""Model predictive control: the loop and the plan that `bilevel` and `single-level` share."""

@@ -1,0 +1,28 @@
+"""The energy of trips (41), and the speed profiles that suit their loads."""
+
+import numpy as np
+
+from pyrail.metro.data.instance import Metro
+from pyrail.metro.data.network import Floats, Ints, Route
+from pyrail.metro.data.timetable import Trips
+
+#: A trip whose train is needed runs as if it were fuller, by these shares of its capacity.
+HASTE = (0.0, 0.03, 0.08, 0.2, 1e6)
+#: The haste that the higher level counts on.
+USUAL_HASTE = HASTE[2]
+
+
+def trip_kwh(route: Route, trips: Trips) -> Floats:
+    """A run that lies between two profiles, as a measured one may, is interpolated."""
+    segments = zip(trips.runs.T, route.segments, strict=True)
+    return np.asarray(np.sum([np.interp(runs, s.seconds, s.kwh) for runs, s in segments], axis=0))
+
+
+def best_runs(metro: Metro, route: Route, loads: Floats) -> Ints:
+    """The cheapest running times for loads by trip and segment."""
+    if metro.settings.adapt == "frequency":
+        return np.broadcast_to(route.regular_runs, loads.shape)
+    energy = 3600 * metro.settings.energy_weight * route.profile_kwh
+    best = np.argmin(loads[..., None] * route.profile_seconds + energy, axis=-1)
+    runs: Ints = route.profile_seconds[np.arange(len(route.segments)), best]
+    return runs
