@@ -2,11 +2,20 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 _PER_LINE = 20
+
+
+@dataclass(frozen=True)
+class Members:
+    """A list or set of an enum's members, by their numbers from 1. A set of int takes it too."""
+
+    enum: str
+    numbers: list[int] | set[int]
 
 
 def to_dzn(data: Mapping[str, Any]) -> str:
@@ -15,6 +24,9 @@ def to_dzn(data: Mapping[str, Any]) -> str:
 
 
 def _value(value: Any) -> str:
+    if isinstance(value, Members):
+        numbers = _value(value.numbers)
+        return f"to_enum({value.enum}, {numbers})" if value.numbers else numbers
     if isinstance(value, np.ndarray) and value.ndim > 1:
         sets = ", ".join(f"1..{size}" for size in value.shape)
         return f"array{value.ndim}d({sets}, {_list(value.ravel().tolist(), value.shape[-1])})"

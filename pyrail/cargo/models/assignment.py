@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pyrail.cargo.data.chains import Chain, ChainPool, Ride, own_cost, transfer_hours
+from pyrail.cargo.data.chains import Chain, ChainPool, Ride, joined, own_cost, transfer_hours
 from pyrail.cargo.data.instance import Cargo, Train
-from pyrail.cargo.data.routing import Booking, Routing, joined
+from pyrail.cargo.data.routing import Booking, Routing
 from pyrail.engine.problem import Answer, Problem
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from pyrail.cargo.data.candidates import LegTables
-from pyrail.cargo.data.chains import Ride, transfer_hours
+from pyrail.cargo.data.chains import Ride, joined, transfer_hours
 from pyrail.cargo.data.instance import Cargo, Train
-from pyrail.cargo.data.routing import Booking, Routing, joined, lawful
+from pyrail.cargo.data.routing import Booking, Routing, lawful
 from pyrail.cargo.methods.design.annealing import state as records
 from pyrail.cargo.methods.design.annealing.kernel import anneal
 from pyrail.cargo.methods.design.annealing.state import MOST_RIDERS, MOST_RIDES, MOST_STOPS, State
