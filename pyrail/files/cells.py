@@ -4,18 +4,18 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
 from pyrail.errors import did_you_mean
 from pyrail.files import limits, units
-from pyrail.files.clock import parse_clock
-from pyrail.files.dates import parse_moment
+from pyrail.files.clock import parse_clock, typed_clock
+from pyrail.files.dates import day_number, parse_moment
 from pyrail.files.formats.csv_files import unguard
-from pyrail.files.numbers import parse_number
+from pyrail.files.numbers import narrow, parse_number
 from pyrail.files.schema import Cell, Column
-from pyrail.files.sheet import Broken, fold
+from pyrail.files.sheet import ERROR_TEXT, Broken, fold
 
 _YES = {"yes", "y", "true", "t", "1", "1.0", "x", "on", "ja", "oui", "sant", "wahr", "vrai"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "off", "nej", "nein", "non", "falskt", "falsch", "faux"}
@@ -38,6 +38,12 @@ class Habits:
     seconds: bool = False
     #: The length of a period, for a column that counts periods.
     period_hours: float | None = None
+    #: The seconds in the unit that the header gives the column.
+    unit_seconds: int | None = None
+    #: A number is a time of day as a share of the day.
+    day_fractions: bool = False
+    #: Gets what the user should know of how a cell was read, by its kind.
+    notes: dict[str, str] = field(default_factory=dict)
 
 
 def means_blank(value: Any, column: Column) -> bool:
@@ -54,8 +60,19 @@ def parse_cell(value: Any, column: Column, habits: Habits) -> Any:
         raise ValueError(value.reason)
     if isinstance(value, str):
         value = unguard(value.strip()) if habits.guarded else value.strip()
+        value = value if column.cell in (Cell.TEXT, Cell.PATH) else narrow(value)
     match column.cell:
         case Cell.TEXT:
+            if (
+                isinstance(value, str)
+                and value.startswith(("#", "E"))
+                and ERROR_TEXT.fullmatch(value)
+            ):
+                if column.keyword:
+                    raise ValueError(f"{value} is a spreadsheet's error. Mend its formula.")
+                habits.notes["error"] = (
+                    f"{value} looks like a spreadsheet's error. It is read as text."
+                )
             return _text(value)
         case Cell.NUMBER | Cell.WHOLE:
             if isinstance(value, str) and (share := units.percentage(value)) is not None:
@@ -64,14 +81,19 @@ def parse_cell(value: Any, column: Column, habits: Habits) -> Any:
         case Cell.CLOCK:
             if habits.seconds and isinstance(value, Real):
                 return round(_bounded(float(value), column))
-            return parse_clock(value)
+            if habits.day_fractions and re.fullmatch(r"[01]([.,]\d+)?", str(value)):
+                return 60 * round(float(str(value).replace(",", ".")) * 1440)
+            return parse_clock(typed_clock(value))
         case Cell.DATE | Cell.MOMENT:
-            moment = parse_moment(value, habits.date_orders)
+            if moment := day_number(value):
+                note = f"{_text(value)} is read as a spreadsheet's day number: {moment:%Y-%m-%d}."
+                habits.notes.setdefault("day number", note)
+            moment = moment or parse_moment(value, habits.date_orders)
             if column.cell is Cell.DATE and moment.time() != dt.time():
                 raise ValueError(f'"{value}" has a time of day. Give the date alone.')
             return moment
         case Cell.FLAG:
-            if (word := str(value).casefold()) not in _YES | _NO:
+            if (word := str(value).casefold().rstrip(".")) not in _YES | _NO:
                 raise ValueError(f'"{value}" is neither yes nor no. Write one of them.')
             return word in _YES
         case Cell.CHOICE:
@@ -102,14 +124,10 @@ def _percent(text: str, share: float, column: Column) -> float | units.Share:
         if not 0 <= share <= 1:
             raise ValueError(f"{text} must be from 0% to 100%.")
         return units.Share(share)
-    if column.unit or column.cell is Cell.WHOLE or _is_money(column):
+    if column.unit or column.cell is Cell.WHOLE or column.is_money:
         wanted = column.unit or "a plain number"
         raise ValueError(f"{text} is a percentage, and of what is not known. Give it as {wanted}.")
     return _bounded(share, column)
-
-
-def _is_money(column: Column) -> bool:
-    return bool(re.search("cost|budget|revenue", column.name))
 
 
 def _number(value: Any, column: Column, habits: Habits) -> float:
@@ -125,8 +143,11 @@ def _number(value: Any, column: Column, habits: Habits) -> float:
             " number and type it again."
         )
     else:
-        text = units.without_unit(str(value), column.unit, _is_money(column))
+        text = units.without_unit(str(value), column.unit, column.is_money)
         number = parse_number(text, habits.decimal_mark)
+    if unit and seconds is None and habits.unit_seconds:
+        seconds = number * habits.unit_seconds
+        number = seconds / unit
     if column.cell is Cell.WHOLE and abs(number) <= limits.LARGEST_NUMBER:
         # A spreadsheet's formula may miss a whole number by a rounding error.
         if abs(number - round(number)) > 1e-9:

@@ -11,6 +11,11 @@ _CLOCK = re.compile(
     r"(?P<hours>\d{1,3})[:h](?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d)(?:[.,]0+)?)?"
     r"\s*(?:(?P<half>[ap])\.?m\.?)?"
 )
+_TYPED = re.compile(
+    r"(?:kl\.? ?)?(?P<hours>\d\d?)(?:(?:[.:]| ?h ?|(?<=\d\d))(?P<minutes>[0-5]\d)"
+    r"(?:[.:](?P<seconds>[0-5]\d))?)? ?(?:h|hrs|uhr|(?P<half>[ap]\.?m\.?))?"
+)
+_LAST_HOUR = 48
 # Spreadsheets hold 25:10 as 01:10 on the first day of their calendar.
 _DAY_ZERO = dt.datetime(1899, 12, 31)
 
@@ -36,6 +41,20 @@ def parse_clock(value: object) -> int:
         hours = hours % 12 + 12 * (found["half"] == "p")
     days = int(found["days"] or found["serial"] or 0)
     return days * DAY + hours * 3600 + int(found["minutes"]) * 60 + int(found["seconds"] or 0)
+
+
+def typed_clock(value: object) -> object:
+    """`22.00`, `22h`, `2200`, `10 pm` and the like, respelt for `parse_clock`."""
+    text = f"{value:.15g}" if isinstance(value, float) else str(value).strip().lower()
+    if not isinstance(value, str) and re.fullmatch(r"1|\d+\.\d+", text):
+        raise ValueError(
+            f"the number {text} is ambiguous as a time: it may be hours and minutes, hours with"
+            " decimals, or a share of the day. Type it with a colon, as 08:30."
+        )
+    found = _TYPED.fullmatch("12" if text == "noon" else text)
+    if not found or int(found["hours"]) > _LAST_HOUR:
+        return value
+    return "{hours}:{minutes}:{seconds}".format(**found.groupdict("00")) + (found["half"] or "")
 
 
 def format_clock(seconds: float, with_seconds: bool = False) -> str:

@@ -5,17 +5,21 @@ import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
-from pyrail.files.clock import parse_clock
+from pyrail.files.clock import parse_clock, typed_clock
 
+# English, German, French, Italian, Swedish and Dutch.
 _MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july", "august"),
-    *("september", "october", "november", "december"),
+    *("january januar janvier gennaio januari", "february februar février febbraio februari"),
+    *("march märz mrz mars marzo maart mrt", "april avril aprile", "may mai maggio maj mei"),
+    *("june juni juin giugno", "july juli juillet luglio", "august août agosto augusti augustus"),
+    *("september septembre settembre", "october oktober octobre ottobre", "november novembre"),
+    "december dezember décembre dicembre",
 )
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
-_TIME = re.compile(r"(?:,?\s+|t)(\d{1,2}:\d\d(?::\d\d(?:\.0+)?)?(?:\s*[ap]\.?m\.?)?)$")
+_WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so)\.?,?\s+")
+_TIME = re.compile(r"(?:,?\s+|t)(\d{1,2}[:.h]\d\d(?::\d\d(?:\.0+)?)?(?:\s*[ap]\.?m\.?)?)$")
 _DIGITS = re.compile(r"(\d{1,4})\s*([-/.年])\s*(\d{1,2})\s*[-/.月]\s*(\d{1,4})[.日]?")
 _PACKED = re.compile(r"(\d{4})(\d\d)(\d\d)")
-_DAY, _NAME, _YEAR = r"(?P<d>\d{1,2})(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,})", r"(?P<y>\d\d|\d{4})"
+_DAY, _NAME, _YEAR = r"(?P<d>\d{1,2})(?:st|nd|rd|th)?", r"(?P<m>[a-zäéû]{3,})", r"(?P<y>\d\d|\d{4})"
 _NAMED = [
     re.compile(r"[-/.,\s]*".join(parts[:2]) + r"[-/.,\s]+" + parts[2])
     for parts in ((_DAY, _NAME, _YEAR), (_NAME, _DAY, _YEAR), (r"(?P<y>\d{4})", _NAME, _DAY))
@@ -37,7 +41,9 @@ def readings(text: str) -> dict[str, dt.datetime]:
             if (date.year, date.month, date.day) in _NEVER:
                 found[order] = NO_END
             elif date.year in _YEARS:
-                found[order] = date + dt.timedelta(seconds=parse_clock(time[1]) if time else 0)
+                found[order] = date + dt.timedelta(
+                    seconds=parse_clock(typed_clock(time[1])) if time else 0
+                )
     return found
 
 
@@ -56,9 +62,9 @@ def _fields(text: str) -> dict[str, tuple[str, str, str]]:
             orders["ymd"] = (first, second, third)
         return orders
     for named in filter(None, (pattern.fullmatch(text) for pattern in _NAMED)):
-        for number, month in enumerate(_MONTHS, 1):
-            if month.startswith(named["m"]):
-                return {"": (named["y"], str(number), named["d"])}
+        months = [n for n, names in enumerate(_MONTHS, 1) if f" {named['m']}" in f" {names}"]
+        if len(months) == 1:
+            return {"": (named["y"], str(months[0]), named["d"])}
     return {}
 
 
@@ -69,6 +75,14 @@ def date_orders(cells: Iterable[object]) -> set[str]:
         if found and "" not in found:
             orders &= found.keys()
     return orders
+
+
+def day_number(value: object) -> dt.datetime | None:
+    """The moment that a spreadsheet holds as this number, if it lies in 1982 to 2091."""
+    if not re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", str(value)):
+        return None
+    seconds = round(float(str(value).replace(",", ".")) * 86_400)
+    return dt.datetime(1899, 12, 30) + dt.timedelta(seconds=seconds)
 
 
 def parse_moment(value: object, orders: Callable[[], set[str]]) -> dt.datetime:
@@ -87,8 +101,6 @@ def parse_moment(value: object, orders: Callable[[], set[str]]) -> dt.datetime:
             raise ValueError(
                 f'"{text}" is how a spreadsheet shows an empty date. Give the date, or clear it.'
             )
-        if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", text):
-            raise ValueError(f'"{text}" is a spreadsheet\'s day number. Format the cell as a date.')
         raise ValueError(f'"{text}" is not a date. Write it as year-month-day: 2027-05-03.')
     moments = set(found.values())
     if len(moments) > 1:

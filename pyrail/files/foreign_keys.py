@@ -8,6 +8,7 @@ import pandas as pd
 
 from pyrail.errors import did_you_mean
 from pyrail.files.schema import Cell, Column
+from pyrail.files.spellings import loosely
 from pyrail.files.tables import Typed, groups
 from pyrail.files.write import display
 
@@ -35,11 +36,18 @@ def check_references(tables: Mapping[str, Typed]) -> None:
 
 
 def _resolve_aliases(typed: Typed, column: Column, other: Typed, target: str) -> None:
-    if other.table.aliases and column.cell is Cell.TEXT and other.table.key == (target,):
-        ids = typed.frame[column.name]
-        if unknown := set(ids.unique()) - {"", *other.frame[target]}:
-            aliases = other.table.aliases(other.frame[~other.bad])
-            typed.frame[column.name] = ids.replace({n: aliases[n] for n in unknown & {*aliases}})
+    """Mends an id that is not known, but is another name or spelling of just one that is."""
+    ids = typed.frame[column.name]
+    known = set(other.frame[target].unique())
+    if column.cell is not Cell.TEXT or not (unknown := set(ids.unique()) - {"", *known}):
+        return
+    meanings: dict[str, set[str]] = {}
+    aliases = other.table.aliases(other.frame[~other.bad]) if other.table.aliases else {}
+    for name, meant in (*zip(known, known, strict=True), *aliases.items()):
+        meanings.setdefault(loosely(name), set()).add(meant)
+    found = {name: meanings.get(loosely(name), set()) for name in unknown}
+    right = {name: min(meant) for name, meant in found.items() if len(meant) == 1}
+    typed.frame[column.name] = ids.map(lambda name: right.get(name, name))
 
 
 def _resolve_shares(typed: Typed, reference: Column, other: Typed, target: str) -> None:

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -14,12 +13,10 @@ from numpy.typing import NDArray
 from pyrail.errors import Fault
 from pyrail.files import limits
 from pyrail.files.dates import date_orders
+from pyrail.files.headings import Match, bare, match_headings
 from pyrail.files.numbers import decimal_marks
 from pyrail.files.schema import Cell, Table
 from pyrail.files.sheet import Sheet, UnreadableError, fold, is_blank
-
-_MISSPELT, _SIMILAR = 0.8, 0.6
-_BRACKETS = re.compile(r"\s*[(\[](.*)[)\]]\s*$")
 
 
 @dataclass(frozen=True)
@@ -67,6 +64,8 @@ class Grid:
     ragged: Mapping[int, str] = field(default_factory=dict)
     #: If the table keeps them: every column by its heading, with its name in the schema if any.
     raw: Mapping[str, tuple[str, Cells]] = field(default_factory=dict)
+    #: The seconds in the unit that the header gives a column, if that is a time.
+    units: Mapping[str, int] = field(default_factory=dict)
 
     @cached_property
     def decimal_marks(self) -> set[str]:
@@ -75,6 +74,12 @@ class Grid:
     @cached_property
     def date_orders(self) -> set[str]:
         return date_orders(self._values(Cell.DATE, Cell.MOMENT))
+
+    @cached_property
+    def day_fractions(self) -> bool:
+        """Whether times are shown as a spreadsheet holds them: 0.41667 for 10:00."""
+        texts = (str(value).strip() for value in self._values(Cell.CLOCK))
+        return any(re.fullmatch(r"0[.,]\d{3,}", text) for text in texts)
 
     def _values(self, *kinds: Cell) -> list[Any]:
         names = [c.name for c in self.table.columns if c.cell in kinds and c.name in self.columns]
@@ -89,7 +94,7 @@ def find_header(sheet: Sheet, table: Table) -> int | None:
     """The index of the row that names most of the table's columns."""
     names = header_names(table)
     top = sheet.rows[: limits.MOST_TITLE_ROWS]
-    known = [len(names & {fold(_BRACKETS.sub("", str(cell))) for cell in row}) for row in top]
+    known = [len(names & {bare(cell) for cell in row if cell}) for row in top]
     return known.index(max(known)) if any(known) else None
 
 
@@ -99,27 +104,72 @@ def sheet_grid(sheet: Sheet, table: Table) -> Grid:
         needed = ", ".join(table.needed)
         raise UnreadableError(f"it has no header row. Begin it with the columns {needed}.")
     header = sheet.rows[at]
-    places, faults, warnings = _match(header, table, f"{sheet.label}, row {at + 1}")
-    numbers, body, ragged = [], [], {}
+    width = max(place for place, cell in enumerate(header, 1) if not is_blank(cell))
+    body: dict[int, Sequence[Any]] = {}
+    ragged = {}
     for number, row in enumerate(sheet.rows[at + 1 :], at + 2):
         # Files that were joined repeat their header, and text pasted from a chat ends in a fence.
-        if row == header or row == ("```",):
+        if not row or row == header or row == ("```",):
             continue
-        if len(row) < len(header):
-            row = (*row, *[""] * (len(header) - len(row)))
-        elif sheet.separator and len(row) > len(header) and "".join(row[len(header) :]).strip():
+        if sheet.separator and len(row) > len(header) and "".join(row[len(header) :]).strip():
             ragged[number] = (
                 f"it has {len(row)} cells, but the header has {len(header)}. Put quotation marks"
                 f' around any cell that holds a "{sheet.separator}".'
             )
-        numbers.append(number)
-        body.append(row)
-    columns = {name: Cells.of([row[place] for row in body]) for name, place in places.items()}
-    rows = np.array(numbers, dtype=np.int64)
-    width = max(map(len, [header, *body])) if table.keeps_raw else 0
-    padded = [*header, *[""] * width][:width]
-    raw = _raw(padded, places, lambda at: [row[at] if at < len(row) else "" for row in body])
-    return Grid(table, sheet.label, rows, columns, sheet.separator, faults, warnings, ragged, raw)
+        body[number] = row if len(row) >= width else (*row, *[""] * (width - len(row)))
+    titles = _spread_merged(sheet, body, width)
+
+    @cache
+    def column(place: int) -> Cells:
+        return Cells.of([row[place] if place < len(row) else "" for row in body.values()])
+
+    header_place = f"{sheet.label}, row {at + 1}"
+    match = match_headings(header, table, lambda place: column(place).values)
+    first = next((number for number, row in body.items() if not all(map(is_blank, row))), 0)
+    if first and _is_units_row(body[first], table, match):
+        del body[first]
+        column.cache_clear()
+    widest = max(map(len, [header, *body.values()])) if table.keeps_raw else 0
+    beyond = {p for row in body.values() for p in range(width, min(widest, len(row))) if row[p]}
+    headings = dict(enumerate(header[:width])) | dict.fromkeys(sorted(beyond), "")
+    return Grid(
+        table,
+        sheet.label,
+        np.array(list(body), dtype=np.int64),
+        {name: column(place) for name, place in match.places.items()},
+        sheet.separator,
+        tuple(Fault(header_place, fault) for fault in match.faults),
+        (*(f"{header_place}: {warning}" for warning in match.warnings), *titles),
+        ragged,
+        _raw(headings, match.places, column) if table.keeps_raw else {},
+        match.units,
+    )
+
+
+def _spread_merged(sheet: Sheet, body: dict[int, Sequence[Any]], width: int) -> list[str]:
+    """A cell merged across stands for each of its columns; across them all, it is a title."""
+    titles = []
+    for top, left, bottom, right in (span for span in sheet.merged if span[3] > span[1]):
+        for number in range(top + 1, min(bottom + 1, len(sheet.rows)) + 1):
+            row, last = list(body.get(number, ())), min(right + 1, width)
+            if row and last == width > left + 1 and all(map(is_blank, row[:left])):
+                del body[number]
+                titles.append(f'{sheet.label}, row {number}: "{row[left]}" is read as a title.')
+            elif left < min(last, len(row)):
+                body[number] = [*row[:left], *[row[left]] * (last - left), *row[last:]]
+    return titles
+
+
+def _is_units_row(row: Sequence[Any], table: Table, match: Match) -> bool:
+    """Whether the row gives units, and nothing else. If so, `match` takes them."""
+    cells = [(c, row[match.places[c.name]]) for c in table.columns if c.name in match.places]
+    trial = Match()
+    if all(isinstance(cell, str) and trial.take_unit(column, cell) for column, cell in cells):
+        ids = [cell for column, cell in cells if column.cell is Cell.TEXT]
+        if all(re.fullmatch(r"\W*|\W*(id|text)\W*", cell) for cell in ids):
+            match.units |= trial.units
+            return True
+    return False
 
 
 def frame_grid(frame: pd.DataFrame, table: Table, label: str) -> Grid:
@@ -130,64 +180,34 @@ def frame_grid(frame: pd.DataFrame, table: Table, label: str) -> Grid:
         raise UnreadableError(f"it has {len(frame):,} rows; the limit is {limits.MOST_ROWS:,}.")
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
-    places, faults, warnings = _match(list(frame.columns), table, label)
-    columns = {name: Cells.of(frame.iloc[:, place]) for name, place in places.items()}
-    rows = np.arange(2, len(frame) + 2, dtype=np.int64)
-    raw = _raw(list(frame.columns) * table.keeps_raw, places, lambda at: frame.iloc[:, at])
-    return Grid(table, label, rows, columns, None, faults if len(frame) else (), warnings, {}, raw)
+
+    @cache
+    def column(place: int) -> Cells:
+        return Cells.of(frame.iloc[:, place])
+
+    match = match_headings(list(frame.columns), table, lambda place: column(place).values)
+    return Grid(
+        table,
+        label,
+        np.arange(2, len(frame) + 2, dtype=np.int64),
+        {name: column(place) for name, place in match.places.items()},
+        None,
+        tuple(Fault(label, fault) for fault in match.faults if len(frame)),
+        tuple(f"{label}: {warning}" for warning in match.warnings),
+        raw=_raw(dict(enumerate(frame.columns)), match.places, column) if table.keeps_raw else {},
+        units=match.units,
+    )
 
 
 def _raw(
-    header: Sequence[Any], places: Mapping[str, int], column: Callable[[int], Any]
+    header: Mapping[int, Any], places: Mapping[str, int], column: Callable[[int], Cells]
 ) -> dict[str, tuple[str, Cells]]:
     names = {place: name for name, place in places.items()}
     raw: dict[str, tuple[str, Cells]] = {}
-    for place, cell in enumerate(header):
-        cells = Cells.of(column(place))
+    for place, cell in header.items():
+        cells = column(place)
         if not (is_blank(cell) and cells.blank.all()):
             shown = f"{cell:.15g}" if isinstance(cell, float) else str(cell or "").strip()
             heading = f"{shown or 'column'} {place + 1}" if not shown or shown in raw else shown
             raw[heading] = names.get(place, ""), cells
     return raw
-
-
-def _match(
-    header: Sequence[Any], table: Table, place: str
-) -> tuple[dict[str, int], tuple[Fault, ...], tuple[str, ...]]:
-    known = {fold(c.name + unit): c.name for c in table.columns for unit in (c.unit, "")}
-    places: dict[str, int] = {}
-    others, faults, warnings = [], [], []
-    for index, cell in enumerate(header):
-        name = known.get(fold(cell))
-        if name in places:
-            faults.append(f'column "{name}" stands twice. Remove or rename one.')
-        elif name:
-            places[name] = index
-        elif not is_blank(cell) and fold(cell) not in map(fold, table.carried):
-            others.append(str(cell).strip())
-    for column in (column for column in table.columns if column.name not in places):
-        score, near = max(((likeness(o, column.name), o) for o in others), default=(0.0, ""))
-        hint = f'column "{near}" is not known. Did you mean "{column.name}"?'
-        if not column.optional:
-            missing = f'column "{column.name}" is missing ({column.meaning.rstrip(".")}). Add it.'
-            faults.append(hint if score >= _SIMILAR else missing)
-        elif score >= _MISSPELT:
-            faults.append(f"{hint} If not, give it a name that is less alike.")
-        elif len(near) > 2 and (_within(near, column.name) or _within(column.name, near)):
-            warnings.append(f"{place}: {hint} It was not read.")
-    return places, tuple(Fault(place, fault) for fault in faults), tuple(warnings)
-
-
-def _within(part: str, name: str) -> bool:
-    return fold(name).startswith(fold(part)) or fold(name).endswith(fold(part))
-
-
-def likeness(given: str, known: str) -> float:
-    """From 0 to 1. Swapped letters, or a unit in brackets, count as a sure misspelling."""
-    given, known = fold(_BRACKETS.sub("", given)), fold(known)
-    ratio = SequenceMatcher(None, given, known).ratio()
-    return max(ratio, _MISSPELT) if sorted(given) == sorted(known) else ratio
-
-
-def is_misspelt(given: str, known: str) -> bool:
-    return likeness(given, known) >= _MISSPELT

@@ -13,11 +13,12 @@ import numpy as np
 import pandas as pd
 
 from pyrail.files import limits
-from pyrail.files.grid import Cells, Grid, find_header, is_misspelt
+from pyrail.files.grid import Cells, Grid, find_header
+from pyrail.files.headings import is_misspelt
 from pyrail.files.schema import Cell, Table
-from pyrail.files.sheet import TOTALS, Sheet, UnreadableError, fold, is_blank
+from pyrail.files.sheet import Sheet, UnreadableError, fold, is_blank, is_total
 
-_TIME = r"(\d{1,2}:\d\d(?::\d\d)?)"
+_TIME = r"(\d{1,2}[:.h]\d\d(?::\d\d)?)"
 _SPAN = re.compile(rf"\s*{_TIME}\s*(?:[-–—]|to)\s*{_TIME}\s*")
 _NOTHING = (0, "0", "-", "–")
 
@@ -36,7 +37,7 @@ def matrix_grid(sheet: Sheet, table: Table) -> Grid | None:
     rows: list[int] = []
     columns: dict[str, list[Any]] = {name: [] for name in (*lines[0][1], across, value)}
     for number, shared, entries in lines:
-        if fold(shared.get(down)) in TOTALS:
+        if _is_sum(shared.get(down)):
             continue
         entries = [(to, n) for to, n in entries if not is_blank(n) and n not in _NOTHING]
         rows += [number] * len(entries)
@@ -59,6 +60,11 @@ def frame_matrix(frame: Any, table: Table, label: str) -> Grid | None:
         return None
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return matrix_grid(Sheet(label, [list(frame.columns), *cells], None), table)
+
+
+def _is_sum(label: Any) -> bool:
+    # "Total Arena" is a station.
+    return is_total(label) and (" " not in label.strip() or fold(label) == "grandtotal")
 
 
 def _blocks(sheet: Sheet, table: Table, down: str) -> Iterator[_Line]:
@@ -104,5 +110,5 @@ def _entries(
     return [
         (to, amount)
         for place, (to, amount) in enumerate(zip(header, row, strict=False))
-        if place not in skipped and fold(to) not in TOTALS
+        if place not in skipped and not _is_sum(to)
     ]

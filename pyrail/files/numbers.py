@@ -10,11 +10,21 @@ _POINT = re.compile(
     rf"{_EXPONENT}"
 )
 _COMMA = re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+)(?:,\d+)?|,\d+){_EXPONENT}")
+# As accountants write them.
+_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
+_WIDE = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(map(ord, "−–"), 45)
+
+
+def narrow(text: str) -> str:
+    """With plain digits and signs for the full-width ones of East Asian keyboards."""
+    return text if text.isascii() else text.translate(_WIDE)
 
 
 def readings(text: str) -> dict[str, float]:
     """What the text is worth under each decimal mark that it allows."""
-    text = _GAPS.sub("", text.replace("−", "-"))
+    text = _GAPS.sub("", narrow(text))
+    if negative := _NEGATIVE.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
     found = {}
     if _POINT.fullmatch(text):
         found["."] = float(text.replace(",", ""))
@@ -35,7 +45,7 @@ def parse_number(text: str, mark: Callable[[str], str | None]) -> float:
         return float(text)
     found = readings(text)
     if not found:
-        raise ValueError(f'"{text}" is not a number. Give digits alone, without a unit.')
+        raise ValueError(f'"{text}" is not a number. Give digits alone.')
     if len(set(found.values())) == 1:
         return next(iter(found.values()))
     if settled := mark(text):

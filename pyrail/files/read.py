@@ -12,7 +12,8 @@ from pyrail.errors import Fault, InputError
 from pyrail.files.dataset import Dataset
 from pyrail.files.foreign_keys import check_references
 from pyrail.files.formats.workbooks import SUFFIXES
-from pyrail.files.grid import Grid, is_misspelt
+from pyrail.files.grid import Grid
+from pyrail.files.headings import has_words, is_misspelt
 from pyrail.files.numbers import decimal_marks, readings
 from pyrail.files.schema import Draft, Schema, Settings, Table, Tables
 from pyrail.files.settings import (
@@ -23,6 +24,7 @@ from pyrail.files.settings import (
     type_settings,
 )
 from pyrail.files.sheet import UnreadableError, fold, is_blank
+from pyrail.files.spellings import twin_ids, unify_keywords
 from pyrail.files.stores import Store, open_store
 from pyrail.files.tables import empty_table, type_grid
 
@@ -112,6 +114,7 @@ def _read(
     store: Store, tables: Sequence[Table], settings: Settings, replaced: Tables
 ) -> tuple[Dataset[Settings], list[Fault]]:
     grids: list[Grid] = []
+    warnings: list[str] = []
     labels, refused = {}, {}
     others = [
         name for name in store.names if store.stem(name) not in {fold(t.name) for t in tables}
@@ -123,17 +126,19 @@ def _read(
         elif not table.optional:
             labels[table.name] = holder.expected(table.name)
         try:
-            grids += filter(None, [_grid(holder, table, others)])
+            grids += filter(None, [_grid(holder, table, others, warnings)])
         except InputError as error:
             refused[table.name] = error.faults
-    warnings = [warning for grid in grids for warning in grid.warnings]
+    warnings += [warning for grid in grids for warning in grid.warnings]
     if store.legacy:
         warnings.append(
             f'{", ".join(store.legacy)}: not Unicode, so read as Windows-1252. If "'
             f'{next(iter(store.legacy.values()))}" looks wrong, save as "CSV UTF-8".'
         )
     typed = {grid.table.name: type_grid(grid, grids, settings) for grid in grids}
+    unify_keywords(typed, settings)
     check_references(typed)
+    warnings += [note for read in typed.values() for note in (*read.warnings, *twin_ids(read))]
     skipping = {
         n for n, t in typed.items() if getattr(settings, t.table.skip_setting, "") == "skip"
     }
@@ -157,14 +162,14 @@ def _read(
     return dataset, faults
 
 
-def _grid(store: Store, table: Table, others: list[str]) -> Grid | None:
+def _grid(store: Store, table: Table, others: list[str], warnings: list[str]) -> Grid | None:
     """Raises `InputError` if the table cannot be read at all, or is needed and missing."""
     names, expected = store.holding(table.name), store.expected(table.name)
     if len(names) > 1:
         both = " and ".join(map(store.label, names))
         raise InputError([Fault(both, f"each holds the {table.name} table. Keep one.")])
     if not names:
-        if fault := _misnamed(store, others, table):
+        if fault := _misnamed(store, others, table, warnings):
             raise InputError([fault])
         if table.optional:
             return None
@@ -174,20 +179,27 @@ def _grid(store: Store, table: Table, others: list[str]) -> Grid | None:
         grid = store.grid(names[0], table)
     except UnreadableError as error:
         raise InputError([Fault(store.label(names[0]), str(error))]) from None
+    if grid is None and store.is_folder:
+        warnings.append(f"{store.label(names[0])}: it is empty, without even a header.")
     if grid and grid.faults:
         raise InputError(grid.faults)
     return grid
 
 
-def _misnamed(store: Store, others: list[str], table: Table) -> Fault | None:
+def _misnamed(store: Store, others: list[str], table: Table, warnings: list[str]) -> Fault | None:
     """Blames a file or sheet that has the table's columns and nearly its name."""
     expected = store.expected(table.name)
     for name in others:
         stem = store.stem(name)
-        if is_misspelt(stem, table.name) or (not table.optional and fold(table.name) in stem):
+        misspelt = is_misspelt(stem, table.name)
+        if misspelt or fold(table.name) in stem or has_words(name, table.name):
             with suppress(UnreadableError):
                 if (grid := store.grid(name, table)) and not grid.faults:
-                    return Fault(grid.label, f"there is no such table. Did you mean {expected}?")
+                    fault = Fault(grid.label, f"there is no such table. Did you mean {expected}?")
+                    if misspelt or not table.optional:
+                        return fault
+                    # It may have been renamed on purpose, to leave it out.
+                    warnings.append(f"{fault} It was not read.")
     for file in sorted(store.path.iterdir()) if store.is_folder else ():
         other_format = file.suffix.lower() in (*SUFFIXES, ".txt")
         if other_format and fold(file.name.split(".")[0]) == fold(table.name):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
@@ -53,6 +53,12 @@ class Column:
     percent_of: str = ""
     #: The setting that gives the hours in one of its units, so that `8h` and `2 days` are read.
     period_setting: str = ""
+    #: Its cells are words from a small set that no table lists, so `Weekday.` is `weekday`.
+    keyword: bool = False
+
+    @property
+    def is_money(self) -> bool:
+        return any(word in self.name for word in ("cost", "budget", "revenue"))
 
     @property
     def may_be_blank(self) -> bool:
@@ -96,6 +102,9 @@ class Settings(BaseModel):
     """What every `instance.toml` holds. Each planner adds its own fields."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    #: For a setting, another that it stands in for: to override the one drops the other.
+    replaces: ClassVar[Mapping[str, str]] = {}
 
     format: int = Field(FORMAT, description="Version of the file format")
     kind: str = Field(description="Which planner the instance is for")

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -23,6 +24,7 @@ from pyrail.files.stores import Store
 SETTINGS_FILE, SETTINGS_SHEET = "instance.toml", "settings"
 
 _HEADERS = ("setting", "settings", "key", "parameter", "name", "value")
+_PASTED = str.maketrans("\u00a0“”„", ' """')
 _CELLS = {
     bool: Cell.FLAG,
     int: Cell.WHOLE,
@@ -74,8 +76,13 @@ def stored_entries(store: Store) -> tuple[str, list[Entry]]:
 
 
 def _parse_toml(text: str) -> dict[str, Any]:
+    text = re.sub("\r\n?", "\n", text)
+    with suppress(tomllib.TOMLDecodeError):
+        return tomllib.loads(text)
+    # Text that was pasted from a chat, a web page or a word processor.
+    text = re.sub(r"(?m)^```.*", "", text).translate(_PASTED)
     try:
-        return tomllib.loads(re.sub("\r\n?", "\n", text))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
         shown = text.splitlines()[int(line[1]) - 1 : int(line[1])] if line else []
@@ -139,6 +146,12 @@ def type_settings(
     if any(fold(entry.key) == "kind" and fold(_first(entry.value)) != kind for entry in own):
         # Another kind was asked for, as to run one day of a renewal instance's traffic.
         own = [entry for entry in own if fold(entry.key) in names]
+    dropped = {
+        model.replaces.get(names.get(fold(entry.key), ""))
+        for entry in overrides
+        if not is_blank(entry.value)
+    }
+    own = [entry for entry in own if names.get(fold(entry.key), "") not in dropped]
     for entries in (own, overrides):
         seen = set()
         for entry in entries:
@@ -156,7 +169,8 @@ def type_settings(
     values, failed = {}, set()
     for name, entry in chosen.items():
         try:
-            if not is_blank(entry.value):
+            dash = name != "name" and str(_first(entry.value)).strip() in ("-", "–")
+            if not (is_blank(entry.value) or dash):
                 values[name] = _parse(entry.value, name, model.model_fields[name], habits)
         except ValueError as error:
             faults.append(Fault(entry.place, str(error)))
@@ -210,7 +224,10 @@ def setting_column(name: str, field: FieldInfo) -> tuple[Column | None, bool]:
             parts += get_args(part)
     cells = [part for part in parts if isinstance(part, Cell)]
     cells += [_CELLS[part] for part in parts if isinstance(part, type) and part in _CELLS]
-    return (Column(name, cells[0], "", minimum=None) if cells else None), many
+    # A name such as dwell_seconds gives the unit, so that "2 min" can be read.
+    unit = next((word for word in ("seconds", "minutes", "hours") if word in name), "")
+    unit = "seconds" if name == "time_limit" else unit
+    return (Column(name, cells[0], "", unit, minimum=None) if cells else None), many
 
 
 def _parse(value: Any, name: str, field: FieldInfo, habits: Habits) -> Any:

@@ -7,8 +7,16 @@ from dataclasses import dataclass
 from typing import Any
 
 _NOT_A_LETTER = re.compile(r"[\W_]+")
-#: What a row or column of sums is called, folded.
-TOTALS = ("total", "totals", "grandtotal", "sum", "summa", "summe")
+_TOTAL = re.compile(
+    r"\W*(?:(?:grand|sub)[- ]?)?(?:totals?|totalt|totaal|totale|sum|summa|summe|somme|gesamt|合计)"
+    r"(?:\s.*|\W*)|.*\stotal\W*",
+    re.IGNORECASE,
+)
+#: How spreadsheets show a formula that failed.
+ERROR_TEXT = re.compile(r"#(?:[A-Z/0]+[!?]|N/A|NV)|Err:\d{3}")
+
+#: The top row, left column, bottom row and right column of a merged cell, from 0.
+Span = tuple[int, int, int, int]
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,7 @@ class Sheet:
     separator: str | None = ""
     #: A word with an accent, if the file was not Unicode.
     legacy_word: str = ""
+    merged: Sequence[Span] = ()
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,11 @@ class UnreadableError(Exception):
 def fold(name: object) -> str:
     """A header, file name or keyword without its case, spacing and punctuation."""
     return _NOT_A_LETTER.sub("", unicodedata.normalize("NFKC", str(name)).casefold())
+
+
+def is_total(cell: object) -> bool:
+    """Whether this is what a row or column of sums is called."""
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell))
 
 
 def is_blank(cell: object) -> bool:

@@ -18,8 +18,9 @@ from pyrail.files.formats.csv_files import unguard
 from pyrail.files.grid import Cells, Grid
 from pyrail.files.numbers import decimal_marks
 from pyrail.files.schema import Cell, Column, Settings, Table
-from pyrail.files.sheet import TOTALS, Broken, fold, is_blank
-from pyrail.files.units import Share
+from pyrail.files.sheet import Broken, fold, is_blank
+from pyrail.files.totals import total_rows
+from pyrail.files.units import Share, currencies
 
 _ROWS_NAMED, _MOST_FAULTS = 5, 1000
 _BLANKS = {Cell.TEXT: "", Cell.CHOICE: "", Cell.FLAG: False, Cell.PATH: ()}
@@ -45,6 +46,7 @@ class Typed:
     #: For each column with percentages, the rows that hold one, still as a fraction.
     shares: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
     raw: pd.DataFrame | None = None
+    warnings: list[str] = field(default_factory=list)
 
     def reject(self, where: NDArray[Any], message: str, column: str = "") -> None:
         """Blame the rows at these positions, with one message for them all."""
@@ -100,8 +102,13 @@ def type_grid(grid: Grid, siblings: Sequence[Grid], settings: Settings | None = 
         filled &= np.array([fold(v) != grid.table.ignore_rows[1] for v in marks.values])[
             marks.codes
         ]
+    sums = total_rows(grid, filled)
+    filled &= ~sums
     index = pd.Index(grid.rows[filled], dtype="int64")
     typed = Typed(grid.table, grid.label, pd.DataFrame(index=index), np.zeros(len(index), bool))
+    if sums.any():
+        rows = ", ".join(map(str, grid.rows[sums][:_MOST_FAULTS]))
+        typed.warnings.append(f"{grid.label}, row {rows}: a row of totals, which is left out.")
     ragged = index.isin(grid.ragged)
     messages = [grid.ragged[row] for row in index[ragged]]
     for message in dict.fromkeys(messages):
@@ -113,7 +120,15 @@ def type_grid(grid: Grid, siblings: Sequence[Grid], settings: Settings | None = 
         hours = getattr(settings, column.period_setting, None)
         habits = replace(_habits(grid, cells, column, siblings), period_hours=hours)
         values, errors = _parse(cells, column, habits)
-        if grid.raw:
+        place = f"{grid.label}, column {column.name}"
+        typed.warnings += [f"{place}: {note}" for note in habits.notes.values()]
+        if column.is_money and len(mixed := currencies(cells.values)) > 1:
+            typed.reject(
+                np.arange(len(index)),
+                f"it mixes {' and '.join(mixed)}. Use one currency.",
+                column.name,
+            )
+        if grid.raw and column.name not in grid.units:
             respelt[column.name] = _respelt(cells, values, errors, column)
         if column.percent_of:
             typed.shares[column.name] = np.array([isinstance(v, Share) for v in values])[codes]
@@ -132,8 +147,6 @@ def type_grid(grid: Grid, siblings: Sequence[Grid], settings: Settings | None = 
             typed.raw[heading] = (
                 pd.Series(kept, dtype=object).take(cells.codes[filled]).set_axis(index)
             )
-    if _ends_in_total(typed.frame):
-        typed.reject(np.array([len(index) - 1]), "it is a row of sums. Remove it.")
     return typed
 
 
@@ -164,13 +177,6 @@ def _as_typed(cell: Any, grid: Grid) -> Any:
         if grid.separator and isinstance(cell, str)
         else cell
     )
-
-
-def _ends_in_total(frame: pd.DataFrame) -> bool:
-    if len(frame) < 3 or fold(frame.iloc[-1, 0]) not in TOTALS:
-        return False
-    numbers = frame.select_dtypes("number")
-    return bool(np.isclose(numbers.iloc[:-1].sum(), numbers.iloc[-1]).any())
 
 
 def _parse(cells: Cells, column: Column, habits: Habits) -> tuple[list[Any], dict[int, str]]:
@@ -219,6 +225,8 @@ def _habits(grid: Grid, cells: Cells, column: Column, siblings: Sequence[Grid]) 
         date_orders,
         guarded=bool(grid.separator),
         seconds=grid.separator is None,
+        unit_seconds=grid.units.get(column.name),
+        day_fractions=column.cell is Cell.CLOCK and grid.day_fractions,
     )
 
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from pyrail.files.numbers import parse_number, readings
@@ -20,6 +20,7 @@ _PART = r"(\d[\d.,]*)\s*([a-z]+)\.?[\s,]*"
 _ELAPSED = re.compile(r"(\d+):([0-5]\d):([0-5]\d)")
 _AMOUNT = re.compile(r"(.*\d)\s*(\D+)")
 _MONEY = r"[$€£¥]|eur|usd|chf|sek|nok|dkk|gbp|cny|rmb|kr\.?|fr\."
+CURRENCY = re.compile(_MONEY, re.IGNORECASE)
 _PRICE = re.compile(rf"(-?)(?:{_MONEY})\s*(.*\d)|()(.*\d)\s*(?:{_MONEY})", re.IGNORECASE)
 
 
@@ -58,6 +59,13 @@ def same_unit(one: str, other: str) -> bool:
         return [SECONDS.get(word, fold(word).removesuffix("s")) for word in found]
 
     return bool(other) and words(one) == words(other)
+
+
+def currencies(cells: Iterable[object]) -> list[str]:
+    found = (
+        CURRENCY.search(c) for c in cells if isinstance(c, str) and _PRICE.fullmatch(c.strip())
+    )
+    return sorted({currency[0].upper() for currency in found if currency})
 
 
 def without_unit(text: str, unit: str, money: bool) -> str:

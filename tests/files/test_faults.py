@@ -44,13 +44,14 @@ def projects(header, *cells):
         ({"links": ("capacity", "capacity,Capacity")}, "links.csv, row 1", "twice"),
         ({"links": ("A-C,", '"A-C,')}, "links.csv", "row 2 has a quotation mark"),
         ({"links": "link\nMalmö ".encode() + b"\xe4"}, "links.csv", "CSV UTF-8"),
-        ({"projects": projects("", "1", "2", "3") + "\nTotal;6"}, "projects.csv, row 5", "sums"),
+        ({"projects": projects("", "$1", "2", "3 €")}, "projects.csv, row 2", "mixes $ and €"),
+        ({"projects": projects("", "50%", "2", "3")}, "projects.csv, row 2", "is a percentage"),
         ({"links": None}, "links.csv", "missing"),
         ({"links": ""}, "links.csv", "no header"),
         ({"links": b"PK\x03\x04..."}, "links.csv", "a workbook under another name"),
         ({"links": "link\nМосква".encode("cp1251")}, "links.csv", "CSV UTF-8"),
         ({"tasks": ("W1,2,", "W1,2.5,")}, "tasks.csv, row 2, column length", "not a whole number"),
-        ({"demand": ("10:00", "10.30")}, "demand.csv, row 2, column end", "not a time of day"),
+        ({"demand": ("10:00", "10.5")}, "demand.csv, row 2, column end", "not a time of day"),
         ({"demand": ("10:00", "10:75")}, "demand.csv, row 2, column end", "not a time of day"),
         ({"routes": ("A > C > E", "A > E")}, "routes.csv, row 2", "from A to E"),
         (
@@ -150,7 +151,7 @@ def test_other_files_are_left_alone(tmp_path):
         ("B2", "=500*2", "its formula has no value yet"),
         ("B2", "#REF!", "its formula gives #REF!"),
         ("B2", dt.date(2027, 5, 1), "where a number is needed"),
-        ("XFD900000", "stray", "Delete any stray cell"),
+        ("XFD900000", "stray", "reaches to cell XFD900000"),
     ],
 )
 def test_workbook_cells_that_would_be_misread(tmp_path, cell, value, words):

@@ -80,7 +80,13 @@ TIMETABLE = Table(
     (
         Column("train", Cell.TEXT, "Its id"),
         Column("line", Cell.TEXT, "Groups trains in the report", optional=True),
-        Column("stock", Cell.TEXT, "Only trains of one stock turn into each other", optional=True),
+        Column(
+            "stock",
+            Cell.TEXT,
+            "Only trains of one stock turn into each other",
+            optional=True,
+            keyword=True,
+        ),
         Column("station", Cell.TEXT, "Where it is", refers_to=_STATION),
         Column("arrival", Cell.CLOCK, "Blank at the train's first station", blank=True),
         Column("departure", Cell.CLOCK, "Blank at the train's last station", blank=True),
