@@ -22,8 +22,9 @@ set of int: NEAR = 1..horizon;
 set of int: FAR = horizon + 1..card(PHASE);
 
 array[ROUTE] of int: capacity;  % passengers in a train
+% The route that takes over its trains: itself on a ring, or on a line that runs one way.
 array[ROUTE] of ROUTE: way_back;
-% Seconds from leaving the first platform until the same train can leave the other way.
+% Seconds from leaving the first platform until the same train can leave on that route.
 array[ROUTE] of int: lap;
 array[ROUTE, PHASE] of int: planned_trains;  % in the plan as it stands
 array[ROUTE, PHASE] of int: fewest_trains;   % f_min

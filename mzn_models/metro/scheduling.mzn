@@ -15,6 +15,9 @@ int: max_dwell;    % s
 int: turn;         % s, from leaving the last platform until the depot has the train
 % A delay has forced the plan to break rules. Those breaches may stay, but not grow.
 bool: breached;
+% s more on a route: for one that runs seldom; on a ring (less), or where trains run back empty.
+array[ROUTE] of int: extra_headway;
+array[ROUTE] of int: extra_turn;
 
 % The calls of the trips come first, trip by trip. The rest are those of trains that cannot move.
 array[int] of int: planned_arrival;
@@ -32,6 +35,7 @@ array[int] of TRIP: trip_of;
 set of int: OWN = index_set(trip_of);
 array[int] of string: station_name;
 array[OWN] of int: station;
+array[OWN] of bool: stops_there; % or else the train passes
 array[OWN] of int: least_dwell;  % s, longer where a delay holds the train
 array[OWN] of int: load;         % passengers on board as it leaves
 array[OWN] of int: sitting;      % passengers who stay on board through the dwell
@@ -63,7 +67,11 @@ function int: at_least(int: seconds, int: planned) =
     if breached then min(seconds, planned) else seconds endif;
 function int: at_most(int: seconds, int: planned) = -at_least(-seconds, -planned);
 
-function int: most_dwell(OWN: c) = max(least_dwell[c], at_most(max_dwell, planned_dwell(c)));
+function int: most_dwell(OWN: c) =
+    if stops_there[c] then max(least_dwell[c], at_most(max_dwell, planned_dwell(c))) else 0 endif;
+
+% The route of two calls, of which one at least can move.
+function ROUTE: route_at(CALL: a, CALL: b) = trip_route[trip_of[min(a, b)]];
 
 % ---- Variables
 
@@ -85,7 +93,7 @@ function var int: uses(OWN: c, PROFILE: b) = choice[choices_before[c] + b - min(
 array[MEETING] of var 0..1: swapped;
 
 % τ
-array[OWN] of var amount(min_dwell)..amount(max (c in OWN) (most_dwell(c))): dwell;
+array[OWN] of var amount(0)..amount(max (c in OWN) (most_dwell(c))): dwell;
 
 % r (22)
 function var Amount: run(OWN: c) = planned_run(c) + arrival_shift[c + 1] - departure_shift[c];
@@ -135,7 +143,8 @@ constraint :: "trips leave in their phase" forall (t in TRIP where not under_way
 % (23)-(24). A route's trips keep their order, so each takes its train from a trip that is known.
 constraint :: "a train in the depot" forall (i in index_set(take)) (
     left_out(take[i]) >= left_out(bring[i])
-    /\ stays_after(bring[i], take[i], turn, left_out(take[i]))
+    /\ stays_after(bring[i], take[i], turn + extra_turn[route_at(bring[i], take[i])],
+                   left_out(take[i]))
 );
 
 % (28)
@@ -147,8 +156,9 @@ constraint :: "minimum headway" forall (i in index_set(follow_a)) (
 % (16), for single trips.
 constraint :: "maximum headway" forall (i in index_set(leave_a)) (
     let { CALL: a = leave_a[i]; CALL: b = leave_b[i];
-          int: planned = planned_departure[b] - planned_departure[a] } in
-    grows(leaves(a) - leaves(b), planned - at_most(max_headway, planned), left_out(b))
+          int: planned = planned_departure[b] - planned_departure[a];
+          int: most = max_headway + extra_headway[route_at(a, b)] } in
+    grows(leaves(a) - leaves(b), planned - at_most(most, planned), left_out(b))
 );
 
 % (29)-(31)

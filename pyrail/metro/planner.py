@@ -27,7 +27,14 @@ PLANNER = Planner(
     purpose="Frequencies, timetable and speed profiles that follow a metro's passengers",
     schema=Schema(
         schema.MetroSettings,
-        inputs=(schema.LINES, schema.STOPS, schema.DEMAND, schema.PROFILES, DELAYS),
+        inputs=(
+            schema.LINES,
+            schema.STOPS,
+            schema.DEMAND,
+            schema.PROFILES,
+            DELAYS,
+            schema.HEADWAYS,
+        ),
         outputs=(schema.TIMETABLE, schema.FREQUENCIES, schema.STEPS, ITERATIONS),
         solution=("timetable",),
     ),

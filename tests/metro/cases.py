@@ -5,8 +5,12 @@ from dataclasses import replace
 import pandas as pd
 
 import pyrail
+from pyrail.engine.models import Models
+from pyrail.engine.solve import Engine
 from pyrail.files.clock import parse_clock
 from pyrail.metro.data.tables import timetable_table
+from pyrail.metro.methods.mpc.incumbent import Incumbent
+from pyrail.metro.methods.mpc.step import Step
 from pyrail.metro.planner import PLANNER
 from tests.metro.tiny import TINY
 
@@ -62,3 +66,12 @@ def forks(demand, settings=(), **tables):
     }
     free = {"max_headway_seconds": 900, "max_dwell_seconds": 360, **dict(settings)}
     return draft(settings=free, **{**own, **tables})
+
+
+def solved(instance, tasks, gap=0.0):
+    """The regular service, the answer of a level's first step, and the plan that it makes."""
+    metro = pyrail.load(instance).data
+    regular = Incumbent.of(metro, metro.regular)
+    (task,) = tasks(regular, Step(SEVEN - 40, metro.phase_edges, metro.groups, frozenset(), False))
+    answer = Engine(Models.load()).solve(task.problem, 600, gap=gap).answer
+    return regular, answer, regular.changed(task.read(answer))

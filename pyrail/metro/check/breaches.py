@@ -11,7 +11,7 @@ from pyrail.metro.check.delays import KnockOn
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Route
 from pyrail.metro.data.regular import FOLLOWED_SECONDS
-from pyrail.metro.data.timetable import Plan
+from pyrail.metro.data.timetable import Plan, Trips
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,12 @@ def _at(seconds: float) -> str:
     return format_clock(seconds, with_seconds=True)
 
 
+def _bound_for(route: Route, trips: Trips, row: int, stop: int) -> int:
+    """When a trip last had the choice to wait before it comes to a stop."""
+    calls = np.flatnonzero(route.calls[:stop])
+    return int(trips.departure[row, calls[-1]] if stop else trips.arrival[row, 0])
+
+
 class _Rules:
     def __init__(self, metro: Metro, plan: Plan) -> None:
         self.metro, self.plan, self.settings = metro, plan, metro.settings
@@ -62,9 +68,12 @@ class _Rules:
     def dwells(self, route: Route) -> Iterator[Breach]:
         trips, least = self.plan[route.index], self.settings.least_dwell
         dwells, most = trips.dwells, self.settings.max_dwell_seconds
-        for trip, stop in np.argwhere((dwells < least) | (dwells > most)):
+        for trip, stop in np.argwhere((dwells != 0) & ~route.calls):
+            message = f"it stands {dwells[trip, stop]} s at {route.stations[stop]}, which it skips"
+            yield Breach(1, route.index, trip, message)
+        for trip, stop in np.argwhere(((dwells < least) | (dwells > most)) & route.calls):
             leaves = trips.departure[trip, stop]
-            bound_for = trips.departure[trip, stop - 1] if stop else trips.arrival[trip, 0]
+            bound_for = _bound_for(route, trips, trip, stop)
             forced = (
                 0 < dwells[trip, stop] - most <= sum(hold.seconds for hold in self.knock_on.holds)
                 and self.knock_on.surprised(bound_for, leaves)
@@ -108,19 +117,22 @@ class _Rules:
                     yield self._too_close(ahead, calls[order[place]])
 
     def gaps(self, route: Route) -> Iterator[Breach]:
-        leaves, most = self.service[route.index].leaves, self.settings.max_headway_seconds
+        leaves, most = self.service[route.index].leaves, route.max_headway
         for row in (np.flatnonzero(np.diff(leaves) > most) + 1).tolist():
+            trip = row - self.before[route.index]
+            if route.by_time_of_day and not 0 <= trip <= len(self.plan[route.index]):
+                continue
             message = (
                 f"it leaves {route.stations[0]} at {_at(leaves[row])},"
                 f" {leaves[row] - leaves[row - 1]} s after the trip before, but"
                 f" max_headway_seconds is {most}"
             )
             forced = self._caught(route.index, row, leaves[row])
-            yield Breach(2, route.index, row - self.before[route.index], message, forced)
+            yield Breach(2, route.index, trip, message, forced)
 
     def depot(self, route: Route) -> Iterator[Breach]:
         takes = self.service[route.index].arrival[:, 0]
-        returns = self.service[route.back].departure[:, -1] + self.settings.turn_seconds
+        returns = self.service[route.back].departure[:, -1] + route.turn_seconds
         order = np.argsort(takes, kind="stable")
         stock = route.trains + np.searchsorted(np.sort(returns), takes[order], "right")
         short = stock <= np.arange(len(takes))
@@ -150,7 +162,7 @@ class _Rules:
         trips, leader = self.service[index], self.metro.routes[first]
         arrives = trips.arrival[row, stop]
         left = self.service[first].departure[first_row, first_stop]
-        bound_for = trips.departure[row, stop - 1] if stop else arrives
+        bound_for = _bound_for(self.metro.routes[index], trips, row, stop)
         forced = (
             self._caught(first, first_row, left)
             and (self._fixed(index, row) or self.knock_on.surprised(bound_for, left))

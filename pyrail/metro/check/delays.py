@@ -25,8 +25,9 @@ def hold_of(metro: Metro, plan: Plan, delay: Delay) -> Hold | None:
     """The call that a delay hits; None if no planned trip comes after its time."""
     holds = []
     for route in metro.routes:
-        if route.line == delay.line:
-            stop = route.stations.index(delay.station)
+        for stop, station in enumerate(route.stations):
+            if (route.line, station) != (delay.line, delay.station) or route.passes[stop]:
+                continue
             arrivals = plan[route.index].arrival[:, stop]
             holds += [
                 Hold(int(arrivals[trip]), route.index, int(trip), stop, delay.seconds)
@@ -76,6 +77,6 @@ class KnockOn:
                 comes = plan[other].arrival[:, there]
                 for behind in np.flatnonzero((comes >= arrival[stop]) & (comes <= clear)):
                     yield other, int(behind)
-        turned = departure[-1] + metro.settings.turn_seconds
+        turned = departure[-1] + route.turn_seconds
         for taker in np.flatnonzero(plan[route.back].arrival[:, 0] == turned):
             yield route.back, int(taker)

@@ -18,7 +18,7 @@ from pyrail.metro.data.journeys import Journey
 from pyrail.metro.data.network import Floats, Ints, Route
 from pyrail.metro.data.timetable import Plan
 
-_CHANGE, _COUNT, _DEPART = range(3)
+_GO_ROUND, _CHANGE, _COUNT, _DEPART = range(4)
 #: So small a share of all passengers is an error of rounding.
 _NOBODY = 1e-10
 
@@ -61,14 +61,20 @@ class _Train:
         self.boarding = []
         self.changes: set[int] = set()
         for stop, station in enumerate(self.stations):
+            ahead = [later for later in range(stop, len(route.km)) if not route.passes[later]]
+            names = () if route.passes[stop] else tuple(route.stations[later] for later in ahead)
             cells = {}
             for (leg, *onward), number in station.journeys.items():
-                if route.stations[stop : stop + len(leg)] == leg:
-                    off = stop + len(leg) - 1
+                if names[: len(leg)] == leg:
+                    off = ahead[len(leg) - 1]
                     then = 1 + self.stations[off].journeys[tuple(onward)] if onward else 0
                     cells[number] = self.exit_cell[off] + then
                     self.changes |= {off} if onward else set()
             self.boarding.append((np.array([*cells], int), np.array([*cells.values()], int)))
+        #: At the end of a ring, the journeys that go on round it, and so need no walk.
+        self.go_round = np.zeros(len(self.stations[-1].left), dtype=bool)
+        if route.ring:
+            self.go_round[self.boarding[0][0]] = True
 
 
 def ride(metro: Metro, plan: Plan) -> Ridership:
@@ -96,9 +102,11 @@ def ride(metro: Metro, plan: Plan) -> Ridership:
         if (cells := aboard.get((index, trip))) is None:
             cells = aboard[index, trip] = np.zeros(train.exit_cell[-1])
         here, further = train.exit_cell[stop], train.exit_cell[stop + 1]
-        if kind == _CHANGE:
+        if kind != _DEPART:
+            go_round = further == len(cells) and train.go_round
+            coming = cells[here + 1 : further] * (go_round == (kind == _GO_ROUND))
             station.change_times.append(time)
-            station.changed.append(station.changed[-1] + cells[here + 1 : further])
+            station.changed.append(station.changed[-1] + coming)
             continue
         travelling -= cells[here]
         seconds += cells[here] * service[index].arrival[trip, stop]
@@ -136,7 +144,11 @@ def _events(metro: Metro, service: Plan, trains: list[_Train], since: int) -> It
         trip, stop = np.indices(trips.arrival.shape)
         changing = np.isin(stop, list(trains[index].changes))
         ready = trips.arrival + metro.settings.transfer_seconds
-        for times, kind, taken in ((ready, _CHANGE, changing), (trips.departure, _DEPART, True)):
+        for times, kind, taken in (
+            (trips.arrival, _GO_ROUND, (stop == stop.max()) & metro.routes[index].ring),
+            (ready, _CHANGE, changing),
+            (trips.departure, _DEPART, True),
+        ):
             events = np.stack(np.broadcast_arrays(times, kind, index, trip, stop), axis=-1)
             parts.append(events[taken & (times >= since)])
     if metro.demand.counted_at is not None:

@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from pyrail.errors import Fault, InputError
 from pyrail.files.dataset import Dataset
 from pyrail.metro.check.breaches import breaches
 from pyrail.metro.data.instance import Metro, build
+from pyrail.metro.data.regular import trains_needed
 from pyrail.metro.data.schema import MetroSettings
 
 
@@ -20,7 +19,7 @@ def build_runnable(dataset: Dataset[MetroSettings]) -> Metro:
         route = metro.routes[breach.route]
         remedy = "Raise max_headway_seconds, or change the headways at its shared platforms"
         if breach.rule == 3:
-            remedy = f"It needs a fleet of {_fleet_needed(metro, route.index)}, or a longer headway"
+            remedy = f"It needs a fleet of {_fleet_needed(metro, route.line)}, or a longer headway"
         message = f"a regular {route.name} trip breaks rule {breach.rule}: {breach.message}."
         fault = dataset.fault("lines", rows[route.line], f"{message} {remedy}.")
         faults.setdefault((route.line, breach.rule), fault)
@@ -29,11 +28,8 @@ def build_runnable(dataset: Dataset[MetroSettings]) -> Metro:
     return metro
 
 
-def _fleet_needed(metro: Metro, route: int) -> int:
-    service, fleet = metro.service(metro.regular), 1
-    for index in (route, route ^ 1):
-        takes = service[index].arrival[:, 0]
-        returns = service[index ^ 1].departure[:, -1] + metro.settings.turn_seconds
-        out = np.arange(1, len(takes) + 1) - np.searchsorted(returns, takes, "right")
-        fleet = max(fleet, 2 * int(out.max()) - (index % 2 == 0))
-    return fleet
+def _fleet_needed(metro: Metro, line: str) -> int:
+    service = metro.service(metro.regular)
+    needs = [trains_needed(metro.routes, service, r.index) for r in metro.routes if r.line == line]
+    # The first end gets the odd train.
+    return needs[0] if len(needs) == 1 else max(2 * needs[0] - 1, 2 * needs[1])

@@ -1,7 +1,7 @@
 """A validated metro instance."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,9 +9,12 @@ import numpy as np
 from pyrail.files.dataset import Dataset
 from pyrail.metro.data.demand import Demand, build_demand
 from pyrail.metro.data.network import Ints, Route, build_routes, route_groups, shared_platforms
-from pyrail.metro.data.regular import lay_regular
+from pyrail.metro.data.regular import lay_regular, trains_needed
 from pyrail.metro.data.schema import MetroSettings
 from pyrail.metro.data.timetable import Plan, joined
+
+#: Trains in each depot beyond those that the regular service needs, where no fleet is given.
+_SPARE = 1
 
 
 @dataclass(frozen=True)
@@ -58,10 +61,19 @@ class Metro:
 def build(dataset: Dataset[MetroSettings]) -> Metro:
     settings, stops = dataset.settings, dataset["stops"]
     routes = build_routes(dataset)
-    laid = [
-        (trips, *np.searchsorted(trips.leaves, [settings.start, settings.end]))
-        for trips in lay_regular(routes, settings)
-    ]
+    service = lay_regular(routes, dataset)
+    laid = [(own, *own.leaves.searchsorted([settings.start, settings.end])) for own in service]
+    open_fleets = set(dataset["lines"]["line"][dataset["lines"]["fleet"].isna()])
+
+    def fitted(route: Route) -> Route:
+        leaves = service[route.index].leaves
+        first, last = leaves.searchsorted([settings.start, settings.end])
+        if route.line in open_fleets:
+            route = replace(route, trains=trains_needed(routes, service, route.index) + _SPARE)
+        longest = int(np.diff(leaves[first - 1 : last + 1]).max()) * route.by_time_of_day
+        return replace(route, max_headway=max(route.max_headway, longest))
+
+    routes = tuple(map(fitted, routes))
     named = stops[stops["name"] != ""]
     return Metro(
         settings,

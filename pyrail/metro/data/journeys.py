@@ -2,12 +2,13 @@
 
 import heapq
 from collections.abc import Sequence
-from itertools import pairwise
+
+import numpy as np
 
 from pyrail.metro.data.network import Route
 from pyrail.metro.data.schema import MetroSettings
 
-#: The stations from boarding to alighting.
+#: The stations at which the train stops, from boarding to alighting.
 Leg = tuple[str, ...]
 Journey = tuple[Leg, ...]
 
@@ -15,32 +16,41 @@ Journey = tuple[Leg, ...]
 def journeys_from(
     origin: str, routes: Sequence[Route], settings: MetroSettings
 ) -> dict[str, Journey]:
-    """The quickest journey to each other station that can be reached."""
+    """The quickest journey to each other station that can be reached.
+
+    A ride across the first station of a ring is two legs, but no change.
+    """
     calls: dict[str, list[tuple[int, int]]] = {}
     for route in routes:
-        for stop, station in enumerate(route.stations):
-            calls.setdefault(station, []).append((route.index, stop))
+        for stop in np.flatnonzero(route.calls).tolist():
+            calls.setdefault(route.stations[stop], []).append((route.index, stop))
+    waits = [round(settings.wait_weight * route.regular_headway / 2) for route in routes]
     # A label sorts as the ties are broken: seconds, changes, their times, then the lines.
-    heap: list[tuple[int, int, tuple[int, ...], tuple[int, ...], int, tuple[str, ...], Leg]] = [
-        (0, 0, (), (index,), stop, (origin,), ()) for index, stop in calls[origin]
-    ]
+    heap: list[tuple[int, int, tuple[int, ...], tuple[int, ...], int, Journey]] = sorted(
+        (waits[index], 0, (), (index,), stop, ((origin,),)) for index, stop in calls.get(origin, ())
+    )
     settled: set[tuple[int, int]] = set()
     found: dict[str, Journey] = {}
     while heap:
-        seconds, count, times, taken, stop, passed, changes = heapq.heappop(heap)
-        route, station = routes[taken[-1]], passed[-1]
+        seconds, count, times, taken, stop, legs = heapq.heappop(heap)
+        route, station = routes[taken[-1]], legs[-1][-1]
         if (route.index, stop) in settled:
             continue
         settled.add((route.index, stop))
-        if station != origin and station not in found:
-            cuts = (0, *map(passed.index, changes), len(passed) - 1)
-            found[station] = tuple(passed[a : b + 1] for a, b in pairwise(cuts))
+        if station != origin:
+            found.setdefault(station, legs)
+        anew = (*legs, (station,))
         if stop < len(route.segments):
-            later = seconds + route.segments[stop].regular_seconds + settings.dwell_seconds
-            onward = (*passed, route.stations[stop + 1])
-            heapq.heappush(heap, (later, count, times, taken, stop + 1, onward, changes))
+            then = route.passes.index(False, stop + 1)
+            run = sum(segment.regular_seconds for segment in route.segments[stop:then])
+            onward = (*legs[:-1], (*legs[-1], route.stations[then]))
+            later = seconds + run + settings.dwell_seconds
+            heapq.heappush(heap, (later, count, times, taken, then, onward))
+        elif route.ring:
+            heapq.heappush(heap, (seconds, count, times, taken, 0, anew))
         for other, there in calls[station]:
             if (other, there) not in settled:
-                label = (seconds + settings.transfer_seconds, count + 1, (*times, seconds))
-                heapq.heappush(heap, (*label, (*taken, other), there, passed, (*changes, station)))
+                later = seconds + settings.transfer_seconds + waits[other]
+                label = (later, count + 1, (*times, seconds), (*taken, other))
+                heapq.heappush(heap, (*label, there, anew))
     return found

@@ -2,14 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from pyrail.files.dataset import Dataset
@@ -38,12 +39,13 @@ class Segment:
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    #: Its place among all routes. A line's up route is even, and its down route the next.
+    #: Its place among all routes. A line's down route follows its up route.
     index: int
     line: str
     direction: str
     stations: tuple[str, ...]
     km: tuple[float, ...]
+    passes: tuple[bool, ...]
     #: The physical platform of each stop, numbered over the whole network.
     platforms: tuple[int, ...]
     #: The stops whose platform another route uses too.
@@ -53,15 +55,26 @@ class Route:
     regular_headway: int
     #: What the depot at its first stop starts with.
     trains: int
+    #: The route with which it exchanges trains: the other direction, or itself.
+    back: int
+    #: From leaving its last platform until the train is in the depot of `back`.
+    turn_seconds: int
+    max_headway: int
+    #: Whether the headways table gives its regular service.
+    by_time_of_day: bool
 
     @property
     def name(self) -> str:
         return f"{self.line} {self.direction}"
 
     @property
-    def back(self) -> int:
-        """The route that brings trains to this one's depot."""
-        return self.index ^ 1
+    def ring(self) -> bool:
+        return self.stations[0] == self.stations[-1]
+
+    @cached_property
+    def calls(self) -> Flags:
+        """Whether its trains stop at each of its stations."""
+        return ~np.array(self.passes)
 
     @cached_property
     def profile_seconds(self) -> Ints:
@@ -82,60 +95,99 @@ def _side_by_side(rows: Sequence[NDArray[Any]]) -> NDArray[Any]:
     return np.array([np.pad(row, (0, width - len(row)), "edge") for row in rows])
 
 
+def directions(dataset: Dataset[MetroSettings]) -> Iterator[tuple[Any, str, pd.DataFrame]]:
+    """Each line's row and direction, with its stops in turn and their `platform` and `passes`."""
+    stops = dataset["stops"]
+    for line in dataset["lines"].itertuples():
+        own = stops[stops["line"] == line.line]
+        for way, rows in zip(DIRECTIONS, [own] if line.one_way else [own, own[::-1]], strict=False):
+            labels = rows[f"platform_{way}"].tolist()
+            # A ring's last call is the first of the train's next trip, and holds no platform twice.
+            if len(set(zip(rows["station"], labels, strict=True))) < len(rows):
+                labels[-1] = ""
+            yield line, way, rows.assign(platform=labels, passes=rows[f"skip_{way}"])
+
+
+def headway_rows(dataset: Dataset[MetroSettings], line: str, way: str) -> pd.DataFrame:
+    rows = dataset["headways"]
+    return rows[(rows["line"] == line) & rows["direction"].isin(["", way])].sort_values("start")
+
+
 def build_routes(dataset: Dataset[MetroSettings]) -> tuple[Route, ...]:
+    """A line without a fleet has no trains yet."""
+    settings, ways = dataset.settings, list(directions(dataset))
     given: dict[tuple[str, str, str], list[tuple[int, float]]] = {}
     for line, here, there, seconds, kwh in dataset["profiles"][
         ["line", "from", "to", "seconds", "kwh"]
     ].itertuples(index=False):
         given.setdefault((line, here, there), []).append((int(seconds), kwh))
-    stops = dataset["stops"]
-    uses = Counter(
-        (station, label)
-        for way in DIRECTIONS
-        for station, label in zip(stops["station"], stops[f"platform_{way}"], strict=True)
-        if label
-    )
-    numbers: dict[tuple[str, str | int], int] = {}
+    places = [
+        [(row.station, row.platform or (index, stop)) for stop, row in enumerate(rows.itertuples())]
+        for index, (_, _, rows) in enumerate(ways)
+    ]
+    uses = Counter(place for own in places for place in own)
+    numbers = {place: number for number, place in enumerate(uses)}
     routes: list[Route] = []
-    for line in dataset["lines"].itertuples():
-        own = stops[stops["line"] == line.line]
-        for way, rows in zip(DIRECTIONS, (own, own[::-1]), strict=True):
-            places = list(zip(rows["station"], rows[f"platform_{way}"], strict=True))
-            segments = [
-                _given_segment(profiles)
-                if (profiles := given.get((line.line, a, b)) or given.get((line.line, b, a)))
-                else default_segment(round(abs(y - x) * 1000), dataset.settings.train_tonnes)
-                for (a, x), (b, y) in pairwise(zip(rows["station"], rows["km"], strict=True))
-            ]
-            routes.append(
-                Route(
-                    index=len(routes),
-                    line=line.line,
-                    direction=way,
-                    stations=tuple(rows["station"]),
-                    km=tuple(rows["km"]),
-                    platforms=tuple(
-                        numbers.setdefault((station, label or len(routes)), len(numbers))
-                        for station, label in places
-                    ),
-                    shared=tuple(stop for stop, place in enumerate(places) if uses[place] > 1),
-                    segments=tuple(segments),
-                    capacity=float(line.capacity),
-                    regular_headway=int(line.headway_seconds),
-                    trains=(int(line.fleet) + (way == "up")) // 2,
-                )
+    for index, (line, way, rows) in enumerate(ways):
+        stations = tuple(rows["station"])
+        segments = tuple(
+            _given_segment(profiles)
+            if (profiles := given.get((line.line, a, b)) or given.get((line.line, b, a)))
+            else default
+            for (a, b), default in zip(pairwise(stations), _defaults(rows, settings), strict=True)
+        )
+        back, turn = index + (1 if way == "up" else -1), settings.turn_seconds
+        if stations[0] == stations[-1]:
+            back, turn = index, 0
+        elif line.one_way:
+            back, turn = index, 2 * turn + sum(segment.regular_seconds for segment in segments)
+        fleet = int(np.nan_to_num(line.fleet))
+        routes.append(
+            Route(
+                index=index,
+                line=line.line,
+                direction=way,
+                stations=stations,
+                km=tuple(rows["km"]),
+                passes=tuple(map(bool, rows["passes"])),
+                platforms=tuple(numbers[place] for place in places[index]),
+                shared=tuple(stop for stop, place in enumerate(places[index]) if uses[place] > 1),
+                segments=segments,
+                capacity=float(line.capacity),
+                regular_headway=int(line.headway_seconds),
+                trains=fleet if line.one_way else (fleet + (way == "up")) // 2,
+                back=back,
+                turn_seconds=turn,
+                max_headway=settings.max_headway_seconds,
+                by_time_of_day=not headway_rows(dataset, line.line, way).empty,
             )
+        )
     return tuple(routes)
 
 
-def default_segment(metres: int, tonnes: float) -> Segment:
-    """Accelerate, cruise and brake, at each of the cruising speeds."""
+def _defaults(stops: pd.DataFrame, settings: MetroSettings) -> Iterator[Segment]:
+    metres = [round(abs(y - x) * 1000) for x, y in pairwise(stops["km"])]
+    for first, last in pairwise(np.flatnonzero(~stops["passes"].to_numpy(bool)).tolist()):
+        for stop in range(first, last):
+            halts = (stop == first) + (stop + 1 == last)
+            yield default_segment(
+                metres[stop], settings.train_tonnes, sum(metres[first:last]), halts
+            )
+
+
+def default_segment(metres: int, tonnes: float, run_metres: int = 0, halts: int = 2) -> Segment:
+    """Accelerate, cruise and brake, at each of the cruising speeds.
+
+    A run through stations is `run_metres` long. Each of its segments bears its share of the
+    energy, and loses time at the `halts` of its two ends where the train stops.
+    """
+    run = run_metres or metres
 
     def profile(kmh: int) -> tuple[int, float]:
-        speed = min(kmh / 3.6, math.sqrt(metres * _ACCELERATION))
-        joules = tonnes * 1000 * speed**2 / 2 + _NEWTONS_PER_TONNE * tonnes * metres
-        seconds = math.ceil(round(metres / speed + speed / _ACCELERATION, 9))
-        return seconds, joules / _EFFICIENCY / _JOULES_PER_KWH
+        speed = min(kmh / 3.6, math.sqrt(run * _ACCELERATION))
+        joules = tonnes * 1000 * speed**2 / 2 + _NEWTONS_PER_TONNE * tonnes * run
+        seconds = math.ceil(round(metres / speed + halts / 2 * speed / _ACCELERATION, 9))
+        return seconds, metres / run * joules / _EFFICIENCY / _JOULES_PER_KWH
 
     return _segment([profile(kmh) for kmh in _CRUISING_KMH], profile(_REGULAR_KMH)[0])
 
@@ -160,8 +212,12 @@ def shared_platforms(routes: Sequence[Route]) -> dict[int, list[tuple[int, int]]
 
 
 def route_groups(routes: Sequence[Route]) -> list[tuple[int, ...]]:
-    """Routes that are tied by depots or platforms. Each group can be planned apart."""
+    """Routes that are tied by depots, platforms or a queue. Each group can be planned apart."""
     ties = nx.Graph((route.index, route.back) for route in routes)
     for users in shared_platforms(routes).values():
         nx.add_path(ties, [route for route, _ in users])
+    first_on: dict[tuple[str, str], int] = {}
+    for route in routes:
+        for run in pairwise(compress(route.stations, route.calls)):
+            ties.add_edge(route.index, first_on.setdefault(run, route.index))
     return sorted(tuple(sorted(group)) for group in nx.connected_components(ties))

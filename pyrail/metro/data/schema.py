@@ -34,6 +34,9 @@ class MetroSettings(Settings):
         180, ge=0, le=_DAY, description="Time from leaving the last platform to joining the depot"
     )
     transfer_seconds: int = Field(60, ge=0, le=_DAY, description="Walk between two trains")
+    wait_weight: float = Field(
+        0, ge=0, description="How much a line's mean wait counts when passengers choose a route"
+    )
     energy_weight: float = Field(0.1, ge=0, description="Passenger hours that a kWh is worth")
     train_tonnes: float = Field(300, gt=0, description="Mass of a train, for the default profiles")
     usable_capacity: float = Field(
@@ -64,10 +67,17 @@ _DIRECTION = Column("direction", Cell.CHOICE, "up is the order of the stops", ch
 
 LINES = Table(
     "lines",
-    "The lines, their trains and today's service",
+    "The lines, their trains and today's service. A branch, short turn or express is a line",
     (
         Column("line", Cell.TEXT, "Id of the line"),
-        Column("fleet", Cell.WHOLE, "Its trains; half start at each end", "trains", positive=True),
+        Column(
+            "fleet",
+            Cell.WHOLE,
+            "Its trains; half start at each end. Blank: what today's service needs, and spares",
+            "trains",
+            blank=True,
+            positive=True,
+        ),
         Column("capacity", Cell.NUMBER, "What a train holds", "passengers", positive=True),
         Column(
             "headway_seconds",
@@ -76,12 +86,13 @@ LINES = Table(
             "s",
             positive=True,
         ),
+        Column("one_way", Cell.FLAG, "It has `up` trips only", optional=True),
     ),
     key=("line",),
 )
 STOPS = Table(
     "stops",
-    "Each line's stations, in the order in which `up` trips call at them",
+    "Each line's stations, in the order of its `up` trips. A ring ends with its first again",
     (
         LINE,
         Column("station", Cell.TEXT, "Id of the station; on two lines, it is a transfer"),
@@ -96,8 +107,30 @@ STOPS = Table(
             )
             for way in DIRECTIONS
         ),
+        *(
+            Column(f"skip_{way}", Cell.FLAG, f"Its {way} trips pass here", optional=True)
+            for way in DIRECTIONS
+        ),
     ),
-    key=("line", "station"),
+)
+HEADWAYS = Table(
+    "headways",
+    "Today's service by time of day. From a line's first row to its last, only these trips run",
+    (
+        LINE,
+        Column("direction", Cell.CHOICE, "Blank for both", choices=DIRECTIONS, optional=True),
+        Column("start", Cell.CLOCK, "A trip is due to leave its first stop then"),
+        Column("end", Cell.CLOCK, "and others follow until before this time"),
+        Column(
+            "headway_seconds",
+            Cell.WHOLE,
+            "Departure to departure; blank for no trips at all",
+            "s",
+            blank=True,
+            positive=True,
+        ),
+    ),
+    optional=True,
 )
 DEMAND = Table(
     "demand",
@@ -135,6 +168,7 @@ TIMETABLE = Table(
         _clock("arrival", "When it arrives"),
         _clock("departure", "When it leaves"),
         Column("load", Cell.NUMBER, "On board as it leaves", "passengers", optional=True),
+        Column("passes", Cell.FLAG, "It does not stop here", optional=True),
     ),
 )
 FREQUENCIES = Table(

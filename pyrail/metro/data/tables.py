@@ -32,11 +32,13 @@ def timetable_table(metro: Metro, plan: Plan, ids: TripIds | None = None) -> pd.
                 "station": np.tile(route.stations, len(trips)),
                 "arrival": trips.arrival.ravel(),
                 "departure": trips.departure.ravel(),
+                "passes": np.tile(route.passes, len(trips)),
             }
         )
         for route, trips in zip(metro.routes, plan, strict=True)
     ]
-    return pd.concat(parts, ignore_index=True)
+    skips = any(any(route.passes) for route in metro.routes)
+    return pd.concat(parts, ignore_index=True).drop(columns=[] if skips else "passes")
 
 
 def read_plan(metro: Metro, timetable: pd.DataFrame) -> tuple[Plan, TripIds, list[Fault]]:
@@ -70,9 +72,13 @@ def _misfits(
         yield "its rows name more than one line or direction."
     elif route is None:
         line = min(ways)[0]
-        yield f'there is no line "{line}".{did_you_mean(line, (r.line for r in metro.routes))}'
+        lines = [route.line for route in metro.routes]
+        if line in lines:
+            yield f"line {line} runs one way only, which is up."
+        else:
+            yield f'there is no line "{line}".{did_you_mean(line, lines)}'
     elif missed := [station for station in route.stations if station not in set(calls["station"])]:
-        yield f"it does not call at {', '.join(missed)}, but a trip calls at all its line's stops."
+        yield f"it does not call at {', '.join(missed)}, but a trip has a row for each stop."
     elif tuple(calls["station"]) != route.stations:
         yield (
             f"by its times it calls at {', '.join(calls['station'])}, but {route.name} trips call"

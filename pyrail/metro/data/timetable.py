@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyrail.metro.data.network import Ints
+from pyrail.metro.data.network import Ints, Route
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +53,11 @@ def joined(*parts: Trips) -> Trips:
     )
 
 
-def running(runs: Ints, dwell: int) -> Trips:
+def running(route: Route, runs: Ints, dwell: int | Ints) -> Trips:
     """Trips that leave at second 0, with these running times by trip and segment."""
-    departure = np.pad(np.cumsum(runs + dwell, axis=1), ((0, 0), (1, 0)))
-    return Trips(departure - dwell, departure)
+    dwells = dwell * route.calls
+    departure = np.pad(np.cumsum(runs + dwells[..., 1:], axis=1), ((0, 0), (1, 0)))
+    return Trips(departure - dwells, departure)
 
 
 def with_routes(plan: Plan, changed: dict[int, Trips]) -> Plan:

@@ -1,7 +1,8 @@
 """The faults of a metro instance that its schema cannot see."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from functools import cache
+from itertools import pairwise, product
 
 import networkx as nx
 import pandas as pd
@@ -9,6 +10,8 @@ import pandas as pd
 from pyrail.errors import Fault
 from pyrail.files.clock import format_clock
 from pyrail.files.dataset import Dataset
+from pyrail.metro.data.network import directions, headway_rows
+from pyrail.metro.data.regular import WARM_UP_SECONDS
 from pyrail.metro.data.schema import DIRECTIONS, MetroSettings
 
 _MOST_SECONDS = 48 * 3600
@@ -20,7 +23,9 @@ _MOST_STOPS = 2000
 def validate(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
     yield from _settings(dataset)
     yield from _lines(dataset)
-    yield from _demand(dataset)
+    yield from _spans(dataset, "demand")
+    yield from _spans(dataset, "headways")
+    yield from _headways(dataset)
     if dataset.sound("lines", "stops"):
         yield from _stops(dataset)
         yield from _platforms(dataset)
@@ -45,22 +50,65 @@ def _settings(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
 
 
 def _lines(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
-    settings = dataset.settings
-    least, most = (
-        settings.min_headway_seconds + settings.dwell_seconds,
-        settings.max_headway_seconds,
-    )
-    if dataset.sound("lines") and dataset["lines"].empty:
+    lines, most = dataset["lines"], dataset.settings.max_headway_seconds
+    if dataset.sound("lines") and lines.empty:
         yield dataset.fault("lines", None, "it has no line. Add a row for each.")
-    for row, headway in dataset["lines"]["headway_seconds"].items():
-        if headway < least:
-            why = f"is less than min_headway_seconds and dwell_seconds together, {least} s."
-            why += " It is in seconds, not minutes." * (headway < 30)
+    for row, line, headway in lines[["line", "headway_seconds"]].itertuples():
+        why = _too_short(dataset.settings, headway)
+        if (dataset["headways"]["line"] == line).any():
+            if headway > WARM_UP_SECONDS:
+                why = "is more than two hours. It holds only outside the headways table's spans."
         elif headway > most:
             why = f"is more than max_headway_seconds, {most} s. Raise that setting."
-        else:
-            continue
-        yield dataset.fault("lines", row, f"{headway} s {why}", "headway_seconds")
+        if why:
+            yield dataset.fault("lines", row, f"{headway} s {why}", "headway_seconds")
+
+
+def _too_short(settings: MetroSettings, headway: float) -> str:
+    least = settings.min_headway_seconds + settings.dwell_seconds
+    why = f"is less than min_headway_seconds and dwell_seconds together, {least} s."
+    return why + " It is in seconds, not minutes." * (headway < 30) if headway < least else ""
+
+
+def _headways(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
+    rows, lines = dataset["headways"], dataset["lines"]
+    for row in rows.itertuples():
+        several = row.start + row.headway_seconds < row.end
+        if several and (why := _too_short(dataset.settings, row.headway_seconds)):
+            message = f"{row.headway_seconds:.0f} s {why}"
+            yield dataset.fault("headways", row.Index, message, "headway_seconds")
+        if row.direction == "down" and lines["one_way"][lines["line"] == row.line].any():
+            message = f"line {row.line} runs one way only, which is up."
+            yield dataset.fault("headways", row.Index, message, "direction")
+    overlaps = {
+        later.Index: earlier
+        for line, way in product(rows["line"].unique(), DIRECTIONS)
+        for earlier, later in pairwise(headway_rows(dataset, line, way).itertuples())
+        if later.start < earlier.end
+    }
+    for row, earlier in overlaps.items():
+        message = (
+            f"it begins before row {earlier.Index} ends, at {format_clock(earlier.end)}."
+            " A line has one headway at a time in each direction."
+        )
+        yield dataset.fault("headways", row, message, "start")
+
+
+def _pattern(dataset: Dataset[MetroSettings], own: pd.DataFrame) -> Iterator[Fault]:
+    """The faults in which of its stations a line visits, and which it passes."""
+    stations, line = own["station"], own["line"].iloc[0]
+    ring = len(own) > 3 and stations.iloc[0] == stations.iloc[-1]
+    for row, station in stations[stations.duplicated()].items():
+        if not (ring and row == own.index[-1]):
+            message = (
+                f"line {line} has {station} twice. Only a ring of three or more stations repeats"
+                " one: its first, in its last row."
+            )
+            yield dataset.fault("stops", row, message, "station")
+    for row, way in product(own.index[[0, -1]], DIRECTIONS):
+        if own.loc[row, f"skip_{way}"]:
+            message = f"line {line} ends at {stations[row]}, so its trains must stop there."
+            yield dataset.fault("stops", row, message, f"skip_{way}")
 
 
 def _stops(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
@@ -73,6 +121,7 @@ def _stops(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
             where = dataset.place("stops")
             yield dataset.fault("lines", row, f"line {line} needs two or more rows in {where}.")
             continue
+        yield from _pattern(dataset, own)
         # A line's kilometres may count down.
         way = 1 if own["km"].iloc[-1] >= own["km"].iloc[0] else -1
         for before, stop in pairwise(own.itertuples()):
@@ -87,13 +136,16 @@ def _stops(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
 
 
 def _platforms(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
-    settings, stops = dataset.settings, dataset["stops"]
+    settings = dataset.settings
     each = settings.min_headway_seconds + settings.dwell_seconds
-    headway = stops["line"].map(dataset["lines"].set_index("line")["headway_seconds"])
-    uses = pd.concat(
-        stops.assign(label=stops[f"platform_{way}"], busy=each / headway) for way in DIRECTIONS
-    )
-    for (station, label), rows in uses[uses["label"] != ""].groupby(["station", "label"]):
+    ways = [
+        rows.assign(busy=(each - settings.dwell_seconds * rows["passes"]) / line.headway_seconds)
+        for line, _, rows in directions(dataset)
+    ]
+    if not ways:
+        return
+    uses = pd.concat(ways)
+    for (station, label), rows in uses[uses["platform"] != ""].groupby(["station", "platform"]):
         if len(rows) > 1 and rows["busy"].sum() > 1 + 1e-9:
             yield dataset.fault(
                 "stops",
@@ -104,26 +156,28 @@ def _platforms(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
             )
 
 
-def _demand(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
-    demand = dataset["demand"]
-    backwards = demand[demand["end"] <= demand["start"]]
+def _spans(dataset: Dataset[MetroSettings], table: str) -> Iterator[Fault]:
+    rows = dataset[table]
+    backwards = rows[rows["end"] <= rows["start"]]
     for row in backwards[~backwards.index.duplicated()].itertuples():
         message = (
             f"{format_clock(row.end)} is not after the start, {format_clock(row.start)}."
             " Write a time after midnight as 24:30."
         )
-        yield dataset.fault("demand", row.Index, message, "end")
+        yield dataset.fault(table, row.Index, message, "end")
 
 
 def _journeys(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
-    network = nx.Graph()
-    for _, stations in dataset["stops"].groupby("line")["station"]:
-        nx.add_path(network, stations)
-    part = {s: i for i, stations in enumerate(nx.connected_components(network)) for s in stations}
+    network = nx.DiGraph()
+    network.add_nodes_from(dataset["stops"]["station"])
+    for _, _, rows in directions(dataset):
+        nx.add_path(network, rows["station"][~rows["passes"].astype(bool)])
+    reach = cache(lambda origin: {origin} | nx.descendants(network, origin))
     demand = dataset["demand"]
-    apart = demand["origin"].map(part) != demand["destination"].map(part)
-    stranded = demand[apart & (demand["passengers"] > 0)]
-    for row in stranded.drop_duplicates(["origin", "destination"]).itertuples():
+    pairs = demand[demand["passengers"] > 0].drop_duplicates(["origin", "destination"])
+    for row in pairs.itertuples():
+        if row.destination in reach(row.origin):
+            continue
         message = (
             f"no line or change of lines leads from {row.origin} to {row.destination}."
             f" A transfer station needs the same id on each line in {dataset.place('stops')}."

@@ -55,7 +55,7 @@ def _with_spare_trips(incumbent: Incumbent, step: Step) -> dict[int, Trips]:
         count = int((trips.leaves < step.edges[1]).sum())
         last = joined(metro.before[route], trips[:count])[-1:]
         leave = (np.maximum(last.leaves, step.edges[0]) + step.edges[1]) // 2
-        spare = running(last.runs, metro.settings.least_dwell).shifted(leave)
+        spare = running(metro.routes[route], last.runs, metro.settings.least_dwell).shifted(leave)
         padded[route] = joined(trips[:count], spare, trips[count:])
     return padded
 

@@ -27,7 +27,7 @@ def higher_problem(forecast: Simulation, kept: Mapping[int, Trips], edges: Ints)
     counts = [
         (local[r], *count)
         for r, flow in by_route.items()
-        for count in _depot_counts(metro, flow, by_route[r ^ 1], edges)
+        for count in _depot_counts(metro, flow, by_route[flow.route.back], edges)
     ]
     riders: dict[frozenset[int], Floats] = defaultdict(lambda: np.zeros(len(edges) - 1))
     for queue in queues_of(forecast, tuple(kept)):
@@ -45,7 +45,7 @@ def higher_problem(forecast: Simulation, kept: Mapping[int, Trips], edges: Ints)
         "edge": edges,
         "horizon": horizon,
         "capacity": [max(1, round(flow.route.capacity * usable)) for flow in flows],
-        "way_back": [local[r ^ 1] for r in kept],
+        "way_back": [local[flow.route.back] for flow in flows],
         "lap": [flow.lap for flow in flows],
         "planned_trains": np.array([flow.planned for flow in flows]),
         "fewest_trains": np.array([flow.fewest for flow in flows]),
@@ -91,17 +91,17 @@ class _RouteFlow:
         leaves = forecast.plan[r].leaves[len(kept) :].clip(edges[0], edges[-1] - 1)
         self.planned = np.histogram(leaves, edges)[0]
         durations = np.diff(edges)
-        fewest = -(-durations // settings.max_headway_seconds)
+        fewest = -(-durations // route.max_headway)
         most = durations // (settings.min_headway_seconds + settings.least_dwell)
         self.fewest, self.most = np.minimum(fewest, self.planned), np.maximum(most, self.planned)
         if settings.adapt == "speed":
             self.fewest = self.most = self.planned
 
         each = (carried / self.planned.clip(1)[:, None]).clip(0, route.capacity)
-        self.kwh = trip_kwh(route, running(best_runs(metro, route, each), settings.least_dwell))
+        self.kwh = trip_kwh(route, best_runs(metro, route, each))
         hasty = best_runs(metro, route, each + USUAL_HASTE * route.capacity)
-        trip = (hasty + settings.least_dwell).sum(axis=1).mean()
-        self.lap = round(trip) + settings.turn_seconds + settings.least_dwell
+        trip = running(route, hasty, settings.least_dwell).departure[:, -1].mean()
+        self.lap = round(trip) + route.turn_seconds + settings.least_dwell
 
     def edges_at(self, stop: int) -> Ints:
         leaves = np.maximum.accumulate(self.service.leaves)
@@ -115,7 +115,7 @@ def _depot_counts(
     settings, after = metro.settings, metro.after[out.route.index]
     takes = joined(out.earlier, after).arrival[:, 0]
     returns = joined(back.earlier, metro.after[back.route.index]).departure[:, -1]
-    returns = np.sort(returns) + settings.turn_seconds
+    returns = np.sort(returns) + back.route.turn_seconds
 
     def stock(times: Ints) -> Ints:
         come, taken = (np.searchsorted(np.sort(t), times, "right") for t in (returns, takes))

@@ -32,13 +32,16 @@ def scheduling_data(
         if (hold := hold_of(metro, window.forecast.plan, delay)) and hold.route in window.group:
             row = len(metro.before[hold.route]) + hold.trip
             held[window.calls[hold.route][row, hold.stop]] += hold.seconds
-    own = window.own
+    own, routes = window.own, [metro.routes[route] for route in window.group]
+    stops = np.concatenate([route.calls for route in metro.routes])[calls.place[own]]
     return {
         "now": window.now,
         "leeway": window.leeway,
         "max_headway": settings.max_headway_seconds,
         "max_dwell": settings.max_dwell_seconds,
         "turn": settings.turn_seconds,
+        "extra_headway": [route.max_headway - settings.max_headway_seconds for route in routes],
+        "extra_turn": [route.turn_seconds - settings.turn_seconds for route in routes],
         "breached": breached,
         "planned_arrival": calls.arrival[window.mentioned],
         "planned_departure": calls.departure[window.mentioned],
@@ -50,7 +53,8 @@ def scheduling_data(
         "trip_of": np.repeat(np.arange(1, len(trips) + 1), [len(part) for part in ahead]),
         "station_name": [metro.names[station] for station in stations],
         "station": [station_number[at_place[place]] for place in calls.place[own]],
-        "least_dwell": [settings.least_dwell + held[call] for call in own],
+        "least_dwell": stops * np.array([settings.least_dwell + held[call] for call in own]),
+        "stops_there": stops,
         "load": calls.load[own].round().astype(int),
         "sitting": (calls.load - calls.boarded)[own].round().astype(int),
         **_profiles(window, trips),

@@ -34,5 +34,5 @@ def _last_from(window: Window, route: int) -> int:
     """When a route's last trip in the window may leave at the earliest; 0 if any time will do."""
     metro, service = window.metro, window.forecast.service[route]
     following = window.until if window.until < metro.settings.end else metro.after[route].leaves[0]
-    earliest = int(following) - metro.settings.max_headway_seconds
+    earliest = int(following) - metro.routes[route].max_headway
     return 0 if service.leaves[service.begun(window.now) - 1] >= earliest else earliest

@@ -4,7 +4,6 @@ import numpy as np
 
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Floats, Ints, Route
-from pyrail.metro.data.timetable import Trips
 
 #: A trip whose train is needed runs as if it were fuller, by these shares of its capacity.
 HASTE = (0.0, 0.03, 0.08, 0.2, 1e6)
@@ -12,10 +11,10 @@ HASTE = (0.0, 0.03, 0.08, 0.2, 1e6)
 USUAL_HASTE = HASTE[2]
 
 
-def trip_kwh(route: Route, trips: Trips) -> Floats:
+def trip_kwh(route: Route, runs: Ints) -> Floats:
     """A run that lies between two profiles, as a measured one may, is interpolated."""
-    segments = zip(trips.runs.T, route.segments, strict=True)
-    return np.asarray(np.sum([np.interp(runs, s.seconds, s.kwh) for runs, s in segments], axis=0))
+    segments = zip(runs.T, route.segments, strict=True)
+    return np.asarray(np.sum([np.interp(own, s.seconds, s.kwh) for own, s in segments], axis=0))
 
 
 def best_runs(metro: Metro, route: Route, loads: Floats) -> Ints:

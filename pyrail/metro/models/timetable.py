@@ -47,24 +47,26 @@ def _gaps(window: Window) -> dict[str, Any]:
 
 
 def _connections(window: Window, moving: Flags) -> dict[str, Any]:
-    metro, forecast, calls = window.metro, window.forecast, window.forecast.calls
+    forecast, calls = window.forecast, window.forecast.calls
     changing: Counter[tuple[int, int]] = Counter()
-    next_in = {}
+    next_in, spare = {}, {}
     for queue in np.flatnonzero(forecast.queues.fed_by.any(axis=1)).tolist():
         feeders, ready, counts = batches_of(forecast, queue)
         order = serving(forecast, queue)
         times = calls.departure[order]
         taken = np.searchsorted(times, ready).clip(max=len(order) - 2)
         own = (window.movable[feeders] | window.movable[order[taken]]) & (counts >= 0.5)
-        for feeder, train, count in zip(feeders[own], taken[own], counts[own], strict=True):
+        for feeder, train, count, time in zip(
+            feeders[own], taken[own], counts[own], ready[own], strict=True
+        ):
+            spare[feeder, order[train]] = times[train] - time
             changing[feeder, order[train]] += round(count)
             next_in[feeder, order[train]] = times[train + 1] - times[train]
     slack = []
     for feeder, onward in changing:
-        spare = calls.departure[onward] - calls.arrival[feeder] - metro.settings.transfer_seconds
         # Two problems that are solved apart may each use half.
         apart = (moving & ~window.movable)[[feeder, onward]].any()
-        slack.append(spare // 2 if apart else spare)
+        slack.append(spare[feeder, onward] // (2 if apart else 1))
     return {
         **window.columns(("feeder", "onward"), changing),
         "changing": list(changing.values()),

@@ -39,9 +39,10 @@ def report(metro: Metro, result: Result) -> Page:
     )
     sections = [*_queues(metro, planned, regular)]
     frequencies = frequencies_table(metro, result.tables["timetable"])
-    for up, down in zip(metro.routes[::2], metro.routes[1::2], strict=True):
-        sections.append(_diagram(metro, up, result.tables["timetable"]))
-        sections += [_frequency(metro, route, frequencies, regular) for route in (up, down)]
+    for route in metro.routes:
+        if route.direction == "up":
+            sections.append(_diagram(metro, route, result.tables["timetable"]))
+        sections.append(_frequency(metro, route, frequencies, regular))
     if "steps" in result.tables:
         text = "What each level did at each step, and the cost that it then foresaw for the plan."
         sections.append(
@@ -53,13 +54,14 @@ def report(metro: Metro, result: Result) -> Page:
 
 def _diagram(metro: Metro, route: Route, timetable: pd.DataFrame) -> Section:
     calls = timetable[timetable["line"] == route.line].reset_index(drop=True)
-    km = dict(zip(route.stations, route.km, strict=True))
+    stop = calls.groupby("trip").cumcount()
+    km = np.array(route.km)[stop.where(calls["direction"] == "up", -1 - stop).to_numpy(int)]
     ends = [
         pd.DataFrame(
             {
                 "train": calls["trip"],
                 "time": calls[event],
-                "position": calls["station"].map(km),
+                "position": km,
                 "group": calls["direction"],
                 "width": calls["load"],
                 "load": calls["load"].round(),
@@ -72,7 +74,7 @@ def _diagram(metro: Metro, route: Route, timetable: pd.DataFrame) -> Section:
         "The planned trips. The thicker the line, the fuller the train: the fullest has"
         f" {calls['load'].max() if len(calls) else 0:,.0f} of {route.capacity:,.0f} places taken."
     )
-    marks = [(metro.names[station], position) for station, position in km.items()]
+    marks = list(zip(map(metro.names.__getitem__, route.stations), route.km, strict=True))
     figure = time_distance(points, marks) if len(points) else None
     if figure and metro.settings.end - metro.settings.start > 2 * _SHOWN_SECONDS:
         # A whole day's trips are a blur.

@@ -57,15 +57,14 @@ class EventNetwork:
 
     def gaps(self, route: int) -> Activities:
         """The same at its first platform. Here the slack is how far the second may fall behind."""
-        calls, most = self.calls[route][:, 0], self.metro.settings.max_headway_seconds
+        calls, most = self.calls[route][:, 0], self.metro.routes[route].max_headway
         return Activities(calls[:-1], calls[1:], most - np.diff(self.departure[calls]))
 
     def turns(self, index: int) -> Activities:
         """The end of a trip, and the start of the one on this route that takes its train next."""
         route = self.metro.routes[index]
         brings, takes = self.calls[route.back][:, -1], self.calls[index][route.trains :, 0]
-        turn = self.metro.settings.turn_seconds
-        return self.apart(brings[: len(takes)], takes[: len(brings)], turn)
+        return self.apart(brings[: len(takes)], takes[: len(brings)], route.turn_seconds)
 
     def meetings(self, routes: Iterable[int], reach: int, among: Flags | None = None) -> Activities:
         """Two routes' trains at these routes' platforms: next in order, or with less slack."""

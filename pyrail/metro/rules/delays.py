@@ -28,9 +28,11 @@ DELAYS = Table(
 
 
 def validate_delays(dataset: Dataset[MetroSettings]) -> Iterator[Fault]:
-    stops = set(zip(dataset["stops"]["line"], dataset["stops"]["station"], strict=True))
+    stops = dataset["stops"]
+    stops = stops[~(stops["skip_up"] & stops["skip_down"]).astype(bool)]
+    calls = set(zip(stops["line"], stops["station"], strict=True))
     for row, line, station in dataset["delays"][["line", "station"]].itertuples():
-        if (line, station) not in stops and dataset.sound("lines", "stops"):
+        if (line, station) not in calls and dataset.sound("lines", "stops"):
             message = f"line {line} does not call at {station}."
             yield dataset.fault("delays", row, message, "station")
 
@@ -55,7 +57,7 @@ def hold_of(metro: Metro, plan: Plan, delay: Delay) -> Hold | None:
         for route, trips in zip(metro.routes, plan, strict=True)
         if route.line == delay.line
         for trip, stop in np.argwhere(
-            (trips.arrival > delay.time) & (np.array(route.stations) == delay.station)
+            (trips.arrival > delay.time) & (np.array(route.stations) == delay.station) & route.calls
         ).tolist()
     )
     return min(holds, default=None)
@@ -89,12 +91,15 @@ def propagate(metro: Metro, plan: Plan, hold: Hold) -> Plan:
     planned = np.zeros(count, dtype=bool)
     settled = times <= hold.time
     links: list[tuple[Ints, Ints, Ints | int]] = []
-    for own, trips in zip(calls, plan, strict=True):
+    for route, own, trips in zip(metro.routes, calls, plan, strict=True):
         planned[own], leaves = True, own + count
+        # The last stop up to each at which a train could have waited.
+        waits = np.maximum.accumulate(np.arange(len(route.km)) * route.calls)
+        settled[leaves] = settled[leaves[:, waits]]
         settled[own[:, 1:]] = settled[leaves[:, :-1]]
         links += [
-            (own, leaves, settings.least_dwell),
-            (leaves, own, -settings.max_dwell_seconds),
+            (own, leaves, settings.least_dwell * route.calls),
+            (leaves, own, -settings.max_dwell_seconds * route.calls),
             # A trip that has not begun waits in its depot.
             (leaves[:, 0], own[:, 0], -trips.dwells[:, 0]),
             (leaves[:, :-1], own[:, 1:], trips.runs),

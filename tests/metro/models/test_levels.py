@@ -4,22 +4,9 @@ import numpy as np
 import pytest
 
 import pyrail
-from pyrail.engine.models import Models
-from pyrail.engine.solve import Engine
 from pyrail.metro.methods.bilevel import higher_tasks, lower_tasks
-from pyrail.metro.methods.mpc.incumbent import Incumbent
-from pyrail.metro.methods.mpc.step import Step
 from pyrail.metro.methods.single_level import single_tasks
-from tests.metro.cases import AMPLE, SEVEN, draft, forks
-
-
-def solved(instance, tasks, gap=0.0):
-    """The regular service, the answer of a level's first step, and the plan that it makes."""
-    metro = pyrail.load(instance).data
-    regular = Incumbent.of(metro, metro.regular)
-    (task,) = tasks(regular, Step(SEVEN - 40, metro.phase_edges, metro.groups, frozenset(), False))
-    answer = Engine(Models.load()).solve(task.problem, 600, gap=gap).answer
-    return regular, answer, regular.changed(task.read(answer))
+from tests.metro.cases import AMPLE, draft, forks, solved
 
 
 def crowd(passengers, fleet=20):

@@ -53,7 +53,7 @@ def build_from_frequencies(
             if as_planned:
                 return None
             own = counts[list(kept).index(failure.route)]
-            spare = (own - 1) * metro.settings.max_headway_seconds >= np.diff(edges)
+            spare = (own - 1) * metro.routes[failure.route].max_headway >= np.diff(edges)
             earlier = edges[:-1] <= max(failure.time, edges[0])
             phases = [*np.flatnonzero((own > 0) & earlier), *np.flatnonzero(spare & earlier)]
             if not phases:
@@ -88,6 +88,7 @@ class _Builder:
     ) -> None:
         self.metro = metro = forecast.metro
         self.settings, self.kept, self.wanted, self.earliest = metro.settings, kept, wanted, first
+        self.back = {r: metro.routes[r].back for r in kept}
         self.earlier = {r: joined(metro.before[r], kept[r]) for r in kept}
         self.shapes = {r: self._shapes(forecast, metro.routes[r]) for r in kept}
         self.leaves: dict[int, list[int]] = {r: [] for r in kept}
@@ -105,7 +106,7 @@ class _Builder:
             aim, low, r = min(options)
             route, trip = self.metro.routes[r], len(self.leaves[r])
             shape = self.shapes[r][trip : trip + 1]
-            high = min(latest[r][trip], self._last(r) + self.settings.max_headway_seconds)
+            high = min(latest[r][trip], self._last(r) + route.max_headway)
             aim = min(aim, high)
             times = shape.arrival[0], shape.departure[0]
             free = [occupancy.free(route, *times, aim, later) for later in (True, False)]
@@ -125,7 +126,7 @@ class _Builder:
         loads = between(forecast, r, forecast.calls.load[forecast.network.calls[r][:, :-1]], edges)
         haste = np.array(HASTE)[:, None, None] * route.capacity
         runs = best_runs(self.metro, route, loads.clip(0, route.capacity) + haste)
-        returns = self.wanted[r] + (runs + dwell).sum(axis=2) + self.settings.turn_seconds
+        returns = self.wanted[r] + (runs + dwell * route.calls[1:]).sum(axis=2) + route.turn_seconds
         takers = self._takers(r)
         takes = np.append(
             self.wanted[route.back] - dwell, self.metro.after[route.back].arrival[:, 0]
@@ -133,7 +134,7 @@ class _Builder:
         too_late = (returns > takes[takers.clip(0, len(takes) - 1)]).sum(axis=0)
         # Only a fixed trip is worth any price. A planned one can wait.
         most = len(HASTE) - 1 - (takers < len(self.wanted[route.back]))
-        return running(runs[np.minimum(too_late, most), np.arange(len(takers))], dwell)
+        return running(route, runs[np.minimum(too_late, most), np.arange(len(takers))], dwell)
 
     def _bringer(self, r: int, trip: int) -> int:
         """The trip of the way back whose train this one takes: first in, first out."""
@@ -141,7 +142,7 @@ class _Builder:
         return trip + len(self.earlier[r]) - route.trains - len(self.earlier[route.back])
 
     def _takers(self, r: int) -> Ints:
-        return np.arange(len(self.wanted[r])) - self._bringer(r ^ 1, 0)
+        return np.arange(len(self.wanted[r])) - self._bringer(self.back[r], 0)
 
     def _spacing(self, r: int) -> list[int]:
         """The least time after the trip before at which each new trip, and the next, can leave."""
@@ -159,24 +160,24 @@ class _Builder:
         backwards = sorted((-t, r, i) for r in self.kept for i, t in enumerate(self.wanted[r]))
         # A second pass carries on what trips that are out of order have missed in the first.
         for _, r, trip in backwards * 2:
-            back, taker, after = latest[r ^ 1], takers[r][trip], self.metro.after
+            back, taker, after = latest[self.back[r]], takers[r][trip], self.metro.after
             behind = latest[r][trip + 1] if trip + 1 < len(latest[r]) else after[r].leaves[0]
             limit = min(latest[r][trip], behind - spacing[r][trip + 1])
-            lap = self.shapes[r].departure[trip, -1] + self.settings.turn_seconds
+            lap = self.shapes[r].departure[trip, -1] + self.metro.routes[r].turn_seconds
             if 0 <= taker < len(back):
                 limit = min(limit, back[taker] - self.settings.least_dwell - lap)
-            elif 0 <= taker - len(back) < len(after[r ^ 1]):
-                limit = min(limit, after[r ^ 1].arrival[taker - len(back), 0] - lap)
+            elif 0 <= taker - len(back) < len(after[self.back[r]]):
+                limit = min(limit, after[self.back[r]].arrival[taker - len(back), 0] - lap)
             latest[r][trip] = int(limit)
         return latest
 
     def _check_balance(self, r: int) -> None:
         """Fixed trips that are left to hand their trains to each other must do so in time."""
-        after, back = self.metro.after[r], self.metro.after[r ^ 1]
+        after, back = self.metro.after[r], self.metro.after[self.back[r]]
         takers = np.arange(len(after))
-        bringers = takers + self._bringer(r, len(self.wanted[r])) - len(self.wanted[r ^ 1])
+        bringers = takers + self._bringer(r, len(self.wanted[r])) - len(self.wanted[self.back[r]])
         fixed = (bringers >= 0) & (bringers < len(back))
-        returns = back.departure[bringers[fixed], -1] + self.settings.turn_seconds
+        returns = back.departure[bringers[fixed], -1] + self.metro.routes[r].turn_seconds
         if (returns > after.arrival[fixed, 0]).any():
             raise _NoSlotError(r, self.settings.end)
 
@@ -185,8 +186,8 @@ class _Builder:
 
     def _earliest(self, r: int, spacing: list[int]) -> tuple[int, int]:
         """When a route's next trip would best leave, and when it can at the earliest."""
-        trip, back = len(self.leaves[r]), r ^ 1
-        to_come = (len(self.wanted[r]) - trip) * self.settings.max_headway_seconds
+        trip, back = len(self.leaves[r]), self.back[r]
+        to_come = (len(self.wanted[r]) - trip) * self.metro.routes[r].max_headway
         low = max(self.earliest, self._last(r) + spacing[trip])
         low = max(low, self.metro.after[r].leaves[0] - to_come)
         bringer = self._bringer(r, trip)
@@ -197,5 +198,5 @@ class _Builder:
         else:
             earlier = self.earlier[back]
             left = earlier.departure[bringer, -1] if -bringer <= len(earlier) else -_NEAR_SECONDS
-        low = max(low, left + self.settings.turn_seconds + self.settings.least_dwell)
+        low = max(low, left + self.metro.routes[r].turn_seconds + self.settings.least_dwell)
         return int(max(low, self.wanted[r][trip])), int(low)

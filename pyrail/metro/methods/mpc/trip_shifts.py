@@ -76,6 +76,9 @@ class _Chain:
         network, place = self.forecast.network, np.full(len(self.forecast.calls.place), -1)
         place[self.calls] = np.arange(len(self.calls))[:, None]
         turns = chained(map(network.turns, {route.index, route.back})).touching(place >= 0)
+        # On a ring both ends of a turn may move, and each may use half of its slack.
+        both = (place[turns.first] >= 0) & (place[turns.second] >= 0)
+        turns = turns._replace(slack=turns.slack // (1 + both))
         meetings = network.meetings([route.index], self.shifts[-1]).touching(place >= 0)
         # Where the second gains enough to go first, a meeting is in order again.
         swapped = -network.apart(meetings.second, meetings.first).slack
@@ -90,7 +93,7 @@ class _Chain:
         network, index, pairs = self.forecast.network, self.route.index, self.rows[:-1]
         spare = network.headways(index).slack.reshape(-1, self.calls.shape[1]).min(axis=1)
         least, most = -spare[pairs].clip(0), network.gaps(index).slack[pairs].clip(0)
-        return np.logical_and(least <= self.growth.T, most >= self.growth.T).T
+        return np.asarray((least <= self.growth.T) & (most >= self.growth.T)).T
 
     def boarding_cost(self) -> Floats:
         """Less what each trip saves its passengers, against the next train of another route."""

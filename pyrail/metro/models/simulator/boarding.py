@@ -9,6 +9,8 @@ from pyrail.metro.data.network import Floats, Ints
 from pyrail.metro.models.simulator.queues import Streams
 
 F = TypeVar("F", bound=Callable[..., Any])
+#: Kinds of event: a call's passengers join a queue at once, or after their walk; it departs.
+GO_ROUND, CHANGE, DEPART = range(3)
 
 
 def _compiled(function: F) -> F:
@@ -104,19 +106,19 @@ def ride(
     gone: Gone,
     transfer_seconds: int,
 ) -> tuple[float, float]:
-    """Play events: 2c is call c's arrival at a place where some change, 2c + 1 its departure.
+    """Play events, each of which is 3 × its call + its kind.
 
     Returns how many have exited, and the sum of their times of exit.
     """
     exited, exit_seconds, aboard = 0.0, 0.0, trains.aboard
     for event in events:
-        call = event // 2
+        call, kind = event // 3, event % 3
         place, train, route = calls.place[call], calls.train[call], calls.route[call]
         own = range(streams.compartment_from[place], streams.compartment_from[place + 1])
-        if event % 2 == 0:
+        if kind != DEPART:
             for compartment in own:
                 stream = streams.onward[compartment]
-                if stream < 0:
+                if stream < 0 or streams.stays[compartment] != (kind == GO_ROUND):
                     continue
                 queue = streams.queue_of[stream]
                 low = streams.stream_from[queue]
@@ -128,7 +130,7 @@ def ride(
                         batches.rows[i + width] = batches.rows[i]
                     batch, row = batch + 1, row + width
                     batches.last[queue], batches.call[batch] = batch, call
-                    batches.time[batch] = calls.arrival[call] + transfer_seconds
+                    batches.time[batch] = calls.arrival[call] + kind * transfer_seconds
                     batches.total[batch] = batches.total[batch - 1]
                 batches.rows[row + stream - low] += aboard[train + compartment]
                 batches.total[batch] += aboard[train + compartment]

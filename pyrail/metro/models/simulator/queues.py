@@ -13,7 +13,7 @@ import numpy as np
 
 from pyrail.metro.data.demand import Demand
 from pyrail.metro.data.journeys import Leg
-from pyrail.metro.data.network import Floats, Ints, Route
+from pyrail.metro.data.network import Flags, Floats, Ints, Route
 
 _EXIT = -1
 
@@ -34,6 +34,8 @@ class Streams(NamedTuple):
     #: A train keeps its passengers in compartments, one for each place and stream to join there.
     compartment_from: Ints
     onward: Ints
+    #: Its passengers go on round a ring, and so need no walk.
+    stays: Flags
     #: By route and stream.
     compartment: Ints
 
@@ -45,8 +47,8 @@ class Queues:
     served: tuple[tuple[tuple[int, int], ...], ...]
     #: The first place of each route, and the number of places.
     place_from: Ints
-    #: The places at which passengers alight to change.
-    feeders: Ints
+    #: The places at which passengers go on round a ring, and those at which some change.
+    feeders: tuple[Ints, Ints]
     #: How many places feed each queue on each route, by queue and route.
     fed_by: Ints
     #: The sum of all passengers' times of entry.
@@ -55,7 +57,8 @@ class Queues:
 
 @lru_cache(maxsize=2)
 def build_queues(demand: Demand, routes: tuple[Route, ...]) -> Queues:
-    served = cache(lambda leg: carriers(leg, routes))
+    rides_on = cache(lambda leg: _rides(leg, routes))
+    served = cache(lambda leg: tuple(rides_on(leg)))
     ahead = {journey[leg:] for journey in demand.journeys for leg in range(len(journey))}
     streams = sorted(ahead, key=lambda journey: (served(journey[0]), journey))
     number = {journey: index for index, journey in enumerate(streams)} | {(): _EXIT}
@@ -69,15 +72,20 @@ def build_queues(demand: Demand, routes: tuple[Route, ...]) -> Queues:
         sorted((place_from[r] + stop, queue) for key, queue in queues.items() for r, stop in key)
     )
     rides = {
-        (r, number[journey]): (place_from[r] + stop + len(journey[0]) - 1, number[journey[1:]])
+        (r, number[journey]): (place_from[r] + off, number[journey[1:]])
         for journey in streams
-        for r, stop in served(journey[0])
+        for (r, _), off in rides_on(journey[0]).items()
     }
     compartments = {key: index for index, key in enumerate(sorted(set(rides.values())))}
     compartment = np.zeros((len(routes), len(streams)), dtype=np.int64)
     for ride, key in rides.items():
         compartment[ride] = compartments[key]
     alighting, onward = _pairs(list(compartments))
+    ends = {place_from[route.index + 1] - 1: route.index for route in routes if route.ring}
+    stays = [
+        stream != _EXIT and (ends.get(place), 0) in served(streams[stream][0])
+        for place, stream in compartments
+    ]
     feeds = {(place, queue_of[stream]) for place, stream in compartments if stream != _EXIT}
     fed_by = np.zeros((len(queues), len(routes)), dtype=np.int64)
     for place, queue in feeds:
@@ -100,11 +108,12 @@ def build_queues(demand: Demand, routes: tuple[Route, ...]) -> Queues:
             boarding[1],
             np.searchsorted(alighting, places),
             onward,
+            np.array(stays, dtype=bool),
             compartment,
         ),
         tuple(queues),
         place_from,
-        np.unique(alighting[onward != _EXIT]),
+        (alighting[stays], alighting[onward != _EXIT]),
         fed_by,
         float(np.diff(total) @ (times[1:] + times[:-1]) / 2),
     )
@@ -128,11 +137,12 @@ def _pairs(pairs: list[tuple[int, int]]) -> Ints:
     return np.array(pairs, dtype=np.int64).reshape(-1, 2).T.copy()
 
 
-def carriers(leg: Leg, routes: tuple[Route, ...]) -> tuple[tuple[int, int], ...]:
-    """The routes that call at just these stations in turn, each with its stop at the first."""
-    starts = ((route, route.stations.index(leg[0])) for route in routes if leg[0] in route.stations)
-    return tuple(
-        (route.index, stop)
-        for route, stop in starts
-        if route.stations[stop : stop + len(leg)] == leg
-    )
+def _rides(leg: Leg, routes: tuple[Route, ...]) -> dict[tuple[int, int], int]:
+    """The routes that call at just these stations in turn, and their stops to board and alight."""
+    rides = {}
+    for route in routes:
+        stops = np.flatnonzero(route.calls).tolist()
+        names = tuple(route.stations[stop] for stop in stops)
+        if leg[0] in names and names[(first := names.index(leg[0])) :][: len(leg)] == leg:
+            rides[route.index, stops[first]] = stops[first + len(leg) - 1]
+    return rides

@@ -10,7 +10,7 @@ from pyrail.metro.data.demand import MARGIN_SECONDS, NEVER_HOME
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.regular import FOLLOWED_SECONDS
 from pyrail.metro.data.timetable import Plan, joined
-from pyrail.metro.models.simulator.boarding import Batches, Calls, Gone, Trains, ride
+from pyrail.metro.models.simulator.boarding import DEPART, Batches, Calls, Gone, Trains, ride
 from pyrail.metro.models.simulator.queues import Queues, build_queues
 from pyrail.metro.models.speed_profiles import trip_kwh
 from pyrail.metro.rules.activities import EventNetwork
@@ -70,31 +70,28 @@ def _simulate(metro: Metro, plan: Plan, until: int) -> Simulation:
     calls, cells = _calls(queues, network)
     batches = _batches(queues, service)
     count = len(calls.place)
-    changing = np.flatnonzero(np.isin(calls.place, queues.feeders, kind="table"))
-    # One number for time, arrival before departure, and call, since plain numbers sort fastest.
-    keys = np.concatenate(
-        [
-            2 * calls.arrival[changing] * count + changing,
-            (2 * calls.departure + 1) * count + np.arange(count),
-        ]
-    )
-    keys.sort()
-    moments, order = np.divmod(keys, count)
-    events = 2 * order + moments % 2
+    # One number for time, kind of event and call, since plain numbers sort fastest.
+    parts = [(3 * calls.departure + DEPART) * count + np.arange(count)]
+    for kind, places in enumerate(queues.feeders):
+        own = np.flatnonzero(np.isin(calls.place, places, kind="table"))
+        ready = calls.arrival[own] + kind * metro.settings.transfer_seconds
+        parts.append((3 * ready + kind) * count + own)
+    moments, order = np.divmod(np.sort(np.concatenate(parts)), count)
+    events = 3 * order + moments % 3
     capacity = np.array([route.capacity for route in metro.routes])
     fleet = Trains(capacity, np.zeros(cells))
     gone = Gone(np.zeros(len(queues.served)), np.zeros(len(streams.queue_of)))
     state = (calls, streams, batches, fleet, gone, metro.settings.transfer_seconds)
     exits = np.zeros(2)
     if counted_at is not None:
-        past = np.searchsorted(moments, 2 * counted_at)
+        past = np.searchsorted(moments, 3 * counted_at)
         exits += ride(events[:past], *state)
         dismissed = _dismiss(queues, batches, counted_at - 1, gone)
         exits += dismissed, dismissed * counted_at
         events = events[past:]
     exited, exit_seconds = (exits + ride(events, *state)).tolist()
     hours = (exit_seconds - queues.entry_seconds) / 3600
-    kwh = sum(float(trip_kwh(route, plan[route.index]).sum()) for route in metro.routes)
+    kwh = sum(float(trip_kwh(route, plan[route.index].runs).sum()) for route in metro.routes)
     energy = kwh * metro.settings.energy_weight
     return Simulation(plan, service, network, queues, calls, batches, exited, hours, kwh, energy)
 
