@@ -1,5 +1,6 @@
 """Writes a result with its report."""
 
+import logging
 import os
 import tempfile
 from dataclasses import replace
@@ -49,7 +50,9 @@ def folder_for_runs(out: str | os.PathLike[str] | None, record: str) -> Path | N
 
 
 def write(instance: Instance, result: Result, out: Path, html: str | None) -> None:
-    write_result(out, result.to_dict(), result.tables, instance.planner.schema.outputs, html)
+    outputs = instance.planner.schema.outputs
+    for note in write_result(out, result.to_dict(), result.tables, outputs, html):
+        logging.getLogger(__name__).warning("Note: %s", note)
 
 
 def report_page(instance: Instance, result: Result) -> Page:

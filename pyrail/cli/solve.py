@@ -70,7 +70,7 @@ def solve(
 
 
 def _show(result: "pyrail.Result", out: Path, as_json: bool) -> None:
-    from pyrail.files.results import report_path
+    from pyrail.files.results import failed_run_path, report_path
 
     for warning in result.warnings:
         complain(f"Note: {warning}")
@@ -92,6 +92,6 @@ def _show(result: "pyrail.Result", out: Path, as_json: bool) -> None:
         say(f"Edited: {', '.join(result.edited_models)}. The models' own objective is {own}.")
     for fault in result.faults:
         say(f"FAILS THE CHECK: {fault}")
-    if result.tables or not result.interrupted:
+    if result.tables or not (result.interrupted or failed_run_path(out).exists()):
         say(f"Saved in {out}. The report is {report_path(out)}")
     return None

@@ -108,7 +108,8 @@ def write_instance(path: Path, draft: Draft, schema: Schema) -> None:
         frame = draft.tables.get(table.name, pd.DataFrame())
         if len(frame) or not table.optional:
             files[f"{table.name}.csv"] = table_csv(_in_order(frame, table, every=False), table)
-    return write_folder(path, files)
+    write_folder(path, files)
+    return None
 
 
 def check_unused(path: Path) -> None:

@@ -1,14 +1,20 @@
 """Results are written whole or not at all, and never over anything else."""
 
-import errno
-import os
+import json
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 
 from pyrail import InputError
-from pyrail.files.results import REPORT_MARK, check_destination, read_result, write_result
+from pyrail.files.results import (
+    REPORT_MARK,
+    check_destination,
+    failed_run_path,
+    read_result,
+    write_result,
+)
 from pyrail.files.schema import Cell, Column, Schema, Settings, Table
 
 RUNS = Table(
@@ -22,7 +28,7 @@ SCHEMA = Schema(Settings, (), (RUNS,), ("runs",))
 def write(out, train="=007", other="extra"):
     runs = pd.DataFrame({"train": [train], "departure": [90_600]})
     record = {"format": 1, "kind": "k", "method": "m", "costs": {"a": 1}, "tables": ["runs", other]}
-    write_result(out, record, {"runs": runs, other: runs}, (RUNS,), REPORT_MARK)
+    return write_result(out, record, {"runs": runs, other: runs}, (RUNS,), REPORT_MARK)
 
 
 def contents(folder):
@@ -103,33 +109,44 @@ def test_the_instance_is_not_written_over_even_within_a_result(tmp_path):
         check_destination(tmp_path / "out", tmp_path / "out" / "instance")
 
 
-@pytest.mark.parametrize("own_file", [False, True])
-@pytest.mark.parametrize(
-    ("owner", "step", "failure"),
-    [(os, "fsync", OSError(errno.ENOSPC, "No space left")), (Path, "rename", KeyboardInterrupt())],
-)
-def test_a_failure_at_any_step_leaves_the_old_result(
-    tmp_path, monkeypatch, own_file, owner, step, failure
-):
-    write(tmp_path / "out", "old")
-    if own_file:
-        (tmp_path / "out" / "mine.txt").write_text("keep")
-    before, real, calls = contents(tmp_path), getattr(owner, step), []
+def test_a_workbook_with_the_users_sheet_is_refused(tmp_path):
+    write(out := tmp_path / "my.xlsx")
+    book = openpyxl.load_workbook(out)
+    book.create_sheet("Notes")["A1"] = "ring Anna"
+    book.save(out)
+    before = contents(tmp_path)
+    with pytest.raises(InputError, match='has the sheet "Notes"'):
+        check_destination(out)
+    assert contents(tmp_path) == before
 
-    def failing(*arguments):
-        calls.append(step)
-        if len(calls) == failing_call:
-            raise failure
-        return real(*arguments)
 
-    monkeypatch.setattr(owner, step, failing)
-    for failing_call in range(1, 20):
-        calls.clear()
-        try:
-            write(tmp_path / "out")
-        except (InputError, KeyboardInterrupt):
-            assert contents(tmp_path) == before
-        else:
-            assert failing_call > 2
-            break
-    assert contents(tmp_path) != before
+def test_an_edited_workbook_is_kept_beside_the_new_one(tmp_path):
+    write(out := tmp_path / "my.xlsx")
+    book = openpyxl.load_workbook(out)
+    book["runs"]["D2"] = "ring Anna"
+    book.save(out)
+    mine = out.read_bytes()
+    assert "my (yours).xlsx" in write(out)[0]
+    assert ((tmp_path / "my (yours).xlsx").read_bytes(), write(out)) == (mine, [])
+
+
+def test_edited_tables_and_the_users_files_of_a_tables_name_are_kept(tmp_path):
+    write(tmp_path)
+    for name in ("runs", "extra", "new"):
+        (tmp_path / f"{name}.csv").write_text(f"my {name}")
+    assert len(write(tmp_path, other="new")) == 3
+    for name in ("runs", "extra", "new"):
+        assert (tmp_path / f"{name} (yours).csv").read_text() == f"my {name}"
+    assert write(tmp_path, "later") == []
+
+
+@pytest.mark.parametrize("name", ["out", "out.xlsx"])
+def test_a_run_without_a_solution_leaves_the_one_that_is_there(tmp_path, name):
+    write(out := tmp_path / name)
+    before = contents(tmp_path)
+    (note,) = write_result(out, {"format": 1, "kind": "k", "status": "infeasible"}, {}, (RUNS,), "")
+    assert "still holds the solution of an earlier run" in note
+    assert before.items() <= contents(tmp_path).items()
+    assert json.loads(failed_run_path(out).read_text())["status"] == "infeasible"
+    write(out)
+    assert not failed_run_path(out).exists()

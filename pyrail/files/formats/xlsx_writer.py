@@ -4,9 +4,11 @@ import datetime as dt
 import io
 import math
 import re
+import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from pyrail.errors import InputError
@@ -55,7 +57,20 @@ def workbook_bytes(tabs: Sequence[Tab]) -> bytes:
         _fill(book.create_sheet(tab.name[:31]), tab)
     out = io.BytesIO()
     book.save(out)
+    with zipfile.ZipFile(out, "a") as archive:
+        archive.comment = _seal(archive)
     return out.getvalue()
+
+
+def is_untouched(path: Path) -> bool:
+    """Whether the workbook is as pyrail wrote it."""
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        return archive.comment == _seal(archive)
+    return False
+
+
+def _seal(archive: zipfile.ZipFile) -> bytes:
+    return b"pyrail %d" % sum(part.CRC for part in archive.infolist())
 
 
 def _fill(sheet: Any, tab: Tab) -> None:
