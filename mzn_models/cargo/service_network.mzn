@@ -14,10 +14,10 @@ float: transfer_cost;  % lambda: money per car and hour of changing trains
 bool: whole_trains;    % whether frequencies are whole numbers
 
 array[int] of string: hub_name;
-set of int: HUB = index_set(hub_name);
+enum HUB = Hub(index_set(hub_name));
 
 array[int] of string: train_name;
-set of int: TRAIN = index_set(train_name);
+enum TRAIN = Train(index_set(train_name));
 array[TRAIN] of float: run_cost;  % money for one run: departure, km and stops
 
 % A service arc is one leg of one train.
@@ -27,7 +27,7 @@ array[ARC] of HUB: arc_from;
 array[ARC] of HUB: arc_to;
 
 array[int] of string: shipment_name;
-set of int: SHIPMENT = index_set(shipment_name);
+enum SHIPMENT = Shipment(index_set(shipment_name));
 array[SHIPMENT] of float: cars;             % N
 array[SHIPMENT] of float: revenue_per_car;  % R, money
 

@@ -5,7 +5,8 @@ from pyrail.cargo.data.generate import generate
 from pyrail.cargo.data.instance import build
 from pyrail.cargo.data.schema import SCHEMA
 from pyrail.cargo.data.validate import validate
-from pyrail.cargo.methods.plans import solve as methods
+from pyrail.cargo.methods.design.solve import design
+from pyrail.cargo.methods.plans.solve import plans, plans_arc
 from pyrail.cargo.results.figures import report
 from pyrail.cargo.results.reasons import with_reasons
 from pyrail.cargo.results.summary import summary
@@ -17,7 +18,7 @@ PLANNER = Planner(
     schema=SCHEMA,
     validate=validate,
     build=build,
-    methods={"design": methods.design, "plans": methods.plans, "plans-arc": methods.plans_arc},
+    methods={"design": design, "plans": plans, "plans-arc": plans_arc},
     check=lambda cargo, tables, context: with_reasons(
         cargo, tables, check(cargo, tables, context), context
     ),

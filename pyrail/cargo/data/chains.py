@@ -33,15 +33,19 @@ def ride_hours(cargo: Cargo, ride: Ride) -> float:
     return sum(leg.hours for leg in ride.legs) + dwelling
 
 
+def changing_hubs(chain: Chain) -> tuple[int, ...]:
+    return tuple(ride.hubs[0] for ride in chain[1:])
+
+
 def transfer_hours(cargo: Cargo, chain: Chain) -> float:
-    return sum(cargo.hubs[ride.hubs[0]].transfer_hours for ride in chain[1:])
+    return sum(cargo.hubs[hub].transfer_hours for hub in changing_hubs(chain))
 
 
 def chain_hours(cargo: Cargo, chain: Chain) -> float:
     return sum(ride_hours(cargo, ride) for ride in chain) + transfer_hours(cargo, chain)
 
 
-def own_cost(cargo: Cargo, ride: Ride) -> float:
+def cost_per_car(cargo: Cargo, ride: Ride) -> float:
     """Per car, if the train runs for this ride alone and frequencies may be fractions."""
     return ride.train.cost / cargo.settings.train_cars
 
@@ -55,6 +59,15 @@ def joined(rides: Iterable[Ride]) -> Chain:
         else:
             chain.append(ride)
     return tuple(chain)
+
+
+def chain_from(origin: int, rides: Iterable[Ride]) -> Chain:
+    """The rides in the order of travel."""
+    leaving, chain, hub = {ride.hubs[0]: ride for ride in rides}, [], origin
+    while hub in leaving:
+        chain.append(leaving.pop(hub))
+        hub = chain[-1].hubs[-1]
+    return joined(chain)
 
 
 @dataclass(frozen=True)

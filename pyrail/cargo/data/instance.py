@@ -1,7 +1,7 @@
 """A validated cargo instance. Hubs, speeds and shipments are known by their place in it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -70,11 +70,15 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Network:
+class Cargo:
+    settings: CargoSettings
     hubs: tuple[Hub, ...]
     speeds: tuple[Speed, ...]
     #: By speed, start and end.
     legs: Mapping[tuple[int, int, int], Leg]
+    shipments: tuple[Shipment, ...]
+    #: Only the chosen one, if the `plan` setting is given.
+    plans: tuple[Plan, ...] = ()
 
     def train(self, speed: int, stops: Sequence[int], name: str = "") -> Train:
         legs = tuple(self.legs[speed, start, end] for start, end in pairwise(stops))
@@ -82,14 +86,6 @@ class Network:
         running = rates.cost_per_km * sum(leg.km for leg in legs)
         cost = rates.departure_cost + running + rates.stop_cost * (len(legs) - 1)
         return Train(tuple(stops), speed, name, legs, cost)
-
-
-@dataclass(frozen=True)
-class Cargo(Network):
-    settings: CargoSettings
-    shipments: tuple[Shipment, ...]
-    #: Only the chosen one, if the `plan` setting is given.
-    plans: tuple[Plan, ...]
 
     @cached_property
     def revenue_on_offer(self) -> float:
@@ -131,7 +127,6 @@ def build(dataset: Dataset[CargoSettings]) -> Cargo:
         (speed_at[kmh], hub_at[start], hub_at[end], km, hours)
         for kmh, start, end, km, hours in rows("legs", "speed_kmh", "from", "to", "km", "hours")
     )
-    network = Network(hubs, speeds, {leg[:3]: Leg(*leg) for leg in legs})
     shipments = tuple(
         Shipment(name, hub_at[origin], hub_at[destination], *amounts)
         for name, origin, destination, *amounts in rows(
@@ -139,10 +134,10 @@ def build(dataset: Dataset[CargoSettings]) -> Cargo:
             *("shipment", "origin", "destination", "cars", "deadline_hours", "revenue_per_car"),
         )
     )
+    cargo = Cargo(dataset.settings, hubs, speeds, {leg[:3]: Leg(*leg) for leg in legs}, shipments)
     trains: dict[str, list[Train]] = {}
     for plan, name, kmh, stops in rows("plans", "plan", "train", "speed_kmh", "stops"):
         if plan == (dataset.settings.plan or plan):
-            train = network.train(speed_at[kmh], [hub_at[hub] for hub in stops], name)
+            train = cargo.train(speed_at[kmh], [hub_at[hub] for hub in stops], name)
             trains.setdefault(plan, []).append(train)
-    plans = tuple(Plan(plan, tuple(own)) for plan, own in trains.items())
-    return Cargo(hubs, speeds, network.legs, dataset.settings, shipments, plans)
+    return replace(cargo, plans=tuple(Plan(plan, tuple(own)) for plan, own in trains.items()))

@@ -8,7 +8,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pyrail.cargo.data.chains import Chain, ChainPool, Ride, chain_hours, joined, transfer_hours
+from pyrail.cargo.data.chains import (
+    Chain,
+    ChainPool,
+    Ride,
+    chain_from,
+    chain_hours,
+    joined,
+    transfer_hours,
+)
 from pyrail.cargo.data.instance import HOURS_TOLERANCE, Cargo, Plan, Train
 from pyrail.files.schema import Tables
 
@@ -16,7 +24,7 @@ from pyrail.files.schema import Tables
 _NOISE = 1e-5
 
 
-class Booking(NamedTuple):
+class Flow(NamedTuple):
     shipment: int
     chain: Chain
     cars: float
@@ -24,25 +32,25 @@ class Booking(NamedTuple):
 
 @dataclass(frozen=True)
 class Routing:
-    bookings: tuple[Booking, ...]
+    flows: tuple[Flow, ...]
     frequencies: Mapping[Train, float]
     #: Train and transfer costs, less revenue.
     objective: float
 
     @classmethod
     def of(
-        cls, cargo: Cargo, bookings: Iterable[Booking], room: Mapping[Train, float] | None = None
+        cls, cargo: Cargo, flows: Iterable[Flow], room: Mapping[Train, float] | None = None
     ) -> "Routing":
         """Each train runs as often as its load needs, or to give the `room` asked, in cars."""
         settings = cargo.settings
-        kept: list[Booking] = []
+        kept: list[Flow] = []
         loads: dict[tuple[Train, int], float] = defaultdict(float)
         objective = 0.0
-        for index, chain, cars in sorted(bookings, key=lambda booking: booking.shipment):
+        for index, chain, cars in sorted(flows, key=lambda flow: flow.shipment):
             shipment = cargo.shipments[index]
             cars = shipment.cars if cars > shipment.cars - _NOISE else round(cars, 7)
-            if cars > _NOISE:
-                kept.append(Booking(index, chain, cars))
+            if cars > _NOISE and chain:
+                kept.append(Flow(index, chain, cars))
                 changing = settings.transfer_cost * transfer_hours(cargo, chain)
                 objective += cars * (changing - shipment.revenue_per_car)
                 for ride in chain:
@@ -58,14 +66,20 @@ class Routing:
         objective += sum(train.cost * runs for train, runs in frequencies.items())
         return cls(tuple(kept), frequencies, objective)
 
-    def choices(self, cargo: Cargo) -> ChainPool:
+    @classmethod
+    def first_in(cls, cargo: Cargo, pool: ChainPool) -> "Routing":
+        """All cars of each shipment take its first chain, whether they pay or not."""
+        pairs = enumerate(zip(cargo.shipments, pool.chains, strict=True))
+        return cls.of(cargo, (Flow(g, own[0], s.cars) for g, (s, own) in pairs if own))
+
+    def pool(self, cargo: Cargo) -> ChainPool:
         """Each shipment's own chain and no other."""
-        own = {booking.shipment: (booking.chain,) for booking in self.bookings}
+        own = {flow.shipment: (flow.chain,) for flow in self.flows}
         return ChainPool(tuple(own.get(index, ()) for index in range(len(cargo.shipments))))
 
     def carried_share(self, cargo: Cargo) -> float:
         offered = sum(shipment.cars for shipment in cargo.shipments)
-        return sum(booking.cars for booking in self.bookings) / offered if offered else 1.0
+        return sum(flow.cars for flow in self.flows) / offered if offered else 1.0
 
     def tables(self, cargo: Cargo, plan: Plan | None = None) -> Tables:
         """A plan's trains keep their names, and are listed even if they need not run."""
@@ -83,7 +97,7 @@ class Routing:
         ]
         routes = [
             (cargo.shipments[index].id, names[ride.train], hubs[leg.start], hubs[leg.end], cars)
-            for index, chain, cars in self.bookings
+            for index, chain, cars in self.flows
             for ride in chain
             for leg in ride.legs
         ]
@@ -109,18 +123,15 @@ def read_routing(cargo: Cargo, tables: Tables) -> Routing:
         name: cargo.train(speed_at[kmh], [hub_at[hub] for hub in stops])
         for name, kmh, stops in tables["trains"][["train", "speed_kmh", "stops"]].to_numpy()
     }
-    routes = tables["routes"][["shipment", "from", "train", "cars"]].to_numpy()
-    leaving = {(name, hub_at[hub]): (trains[train], cars) for name, hub, train, cars in routes}
-    bookings = []
-    for index, shipment in enumerate(cargo.shipments):
-        rides, hub, carried = [], shipment.origin, shipment.cars
-        while (shipment.id, hub) in leaving:
-            train, cars = leaving[shipment.id, hub]
-            at = train.stops.index(hub)
-            rides.append(Ride(train, at, at + 1))
-            hub, carried = train.stops[at + 1], min(carried, cars)
-        bookings.append(Booking(index, joined(rides), carried))
-    return lawful(cargo, bookings)
+    legs: dict[str, dict[Ride, float]] = defaultdict(dict)
+    for name, hub, train, cars in tables["routes"][["shipment", "from", "train", "cars"]].values:
+        at = trains[train].stops.index(hub_at[hub])
+        legs[name][Ride(trains[train], at, at + 1)] = cars
+    flows = (
+        Flow(g, chain_from(s.origin, legs[s.id]), min([s.cars, *legs[s.id].values()]))
+        for g, s in enumerate(cargo.shipments)
+    )
+    return on_time_only(cargo, flows)
 
 
 def as_candidates(cargo: Cargo, routing: Routing) -> Routing:
@@ -129,14 +140,14 @@ def as_candidates(cargo: Cargo, routing: Routing) -> Routing:
     def unnamed(chain: Chain) -> Chain:
         return joined(ride._replace(train=replace(ride.train, name="")) for ride in chain)
 
-    return lawful(cargo, (b._replace(chain=unnamed(b.chain)) for b in routing.bookings))
+    return on_time_only(cargo, (b._replace(chain=unnamed(b.chain)) for b in routing.flows))
 
 
-def lawful(cargo: Cargo, bookings: Iterable[Booking]) -> Routing:
-    """Without the bookings that joining has made late, as it can where dwelling is slow."""
+def on_time_only(cargo: Cargo, flows: Iterable[Flow]) -> Routing:
+    """Without the flows that joining has made late, as it can where dwelling is slow."""
 
-    def on_time(booking: Booking) -> bool:
-        deadline = cargo.shipments[booking.shipment].deadline_hours
-        return chain_hours(cargo, booking.chain) <= deadline + HOURS_TOLERANCE
+    def on_time(flow: Flow) -> bool:
+        deadline = cargo.shipments[flow.shipment].deadline_hours
+        return chain_hours(cargo, flow.chain) <= deadline + HOURS_TOLERANCE
 
-    return Routing.of(cargo, (b for b in bookings if b.chain and on_time(b)))
+    return Routing.of(cargo, (b for b in flows if on_time(b)))

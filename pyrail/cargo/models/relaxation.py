@@ -1,20 +1,17 @@
-"""relaxation.mzn as a matrix that grows by chains, and the prices that it gives."""
+"""relaxation.mzn as the restricted master of column generation, and the prices that it gives."""
 
 import time
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Sequence
 
 import highspy
 import numpy as np
 
-from pyrail.cargo.data.instance import Shipment
-from pyrail.cargo.models.segments import MODEL, Supply, Use, relaxed_problem
+from pyrail.cargo.data.instance import Cargo
+from pyrail.cargo.models.pieces import MODEL, Column, Supply, relaxed_problem
+from pyrail.cargo.models.service_network import compile_matrix
 from pyrail.core.run import Run
-from pyrail.engine.matrix import read_matrix
 from pyrail.engine.problem import Effort
-from pyrail.engine.solve import Engine
 from pyrail.errors import ModelError
 
 _AMOUNTS = ("room", "departures", "sent", "left", "spare")
@@ -23,46 +20,28 @@ _NOISE = 1e-6
 _SLICE_SECONDS = 1.0
 
 
-@dataclass(frozen=True)
-class Prices:
+class Prices(dict[Hashable, float]):
     """Of room for a car, by resource. No train earns more at these prices than it costs.
 
     So a solution costs at least what its shipments would pay for their cheapest chains.
     """
 
-    by_resource: Mapping[Any, float]
-
     def total(self, resources: Iterable[Hashable]) -> float:
-        return sum(self.by_resource.get(resource, 0.0) for resource in resources)
-
-
-@dataclass(frozen=True)
-class Relaxed:
-    #: Cost plus lost revenue, over the chains so far.
-    value: float
-    prices: Prices
-    #: The chains that carry cars.
-    used: list[Use]
+        return sum(self.get(resource, 0.0) for resource in resources)
 
 
 class Relaxation:
     def __init__(
-        self,
-        run: Run,
-        shipments: Sequence[Shipment],
-        supply: Supply,
-        first: Sequence[Use],
-        until: float,
+        self, cargo: Cargo, run: Run, supply: Supply, first: Sequence[Column], seconds: float
     ) -> None:
-        """`first` gives each shipment a chain. It raises unless compiled by `until`."""
-        self._run = run
-        problem = relaxed_problem(shipments, supply, first)
-        began = time.monotonic()
-        flat = Engine(run.engine.models, "highs").flatten(problem, until - began, run.poll)
-        if (matrix := read_matrix(flat, MODEL)) is None:
-            raise ModelError(f"{MODEL} has no solution, though leaving all cars behind is one.")
-        rules, variables = matrix.rows.shape
-        run.note(problem, "highs", Effort(1, time.monotonic() - began, 0, variables, rules))
+        """`first` has one chain for each shipment to be carried."""
+        self._cargo, self._run, self._until = cargo, run, time.monotonic() + seconds
+        #: The chains that carried cars in the last round.
+        self.used: list[Column] = []
+        # It may overrun a little: without prices, every later step is worse.
+        matrix = compile_matrix(
+            run, relaxed_problem(cargo, supply, first), (3 * seconds + run.remaining) / 4
+        )
         self._highs = matrix.to_highs()
         # The model's upper bounds are for solvers that need them. Here they could take a dual.
         named = [matrix.columns[name] for name in _AMOUNTS if name in matrix.columns]
@@ -81,10 +60,11 @@ class Relaxation:
             at = lengths[rows].argmin()
             return int(rows[at]), float(signs[at])
 
-        resources = dict.fromkeys(resource for use in first for resource in use.resources)
-        self._demand = [rule_of(slack) for slack in matrix.columns["left"].tolist()]
+        resources = dict.fromkeys(resource for column in first for resource in column.resources)
+        left = zip(first, matrix.columns["left"].tolist(), strict=True)
+        self._demand = {(column.plan, column.shipment): rule_of(slack) for column, slack in left}
         self._capacity = dict(zip(resources, map(rule_of, matrix.columns["spare"]), strict=True))
-        self._uses = dict(zip(first, matrix.columns["sent"].tolist(), strict=True))
+        self._columns = dict(zip(first, matrix.columns["sent"].tolist(), strict=True))
         self._room = matrix.columns["room"]
         # MiniZinc fixes at 0 a piece that no train can reach.
         self._live = matrix.upper[self._room] > 0
@@ -93,17 +73,24 @@ class Relaxation:
             for resource in piece.supplies:
                 self._suppliers[resource].append(number)
 
-    def add(self, uses: Iterable[Use]) -> int:
-        """Returns how many were new."""
-        new = [use for use in dict.fromkeys(uses) if use not in self._uses]
-        for use in new:
-            rows, signs = zip(
-                self._demand[use.shipment], *map(self._rule, use.resources), strict=True
-            )
-            self._uses[use] = self._highs.getNumCol()
-            entries = (len(rows), np.array(rows, dtype=np.int32), np.array(signs))
-            self._highs.addCol(use.cost, 0, highspy.kHighsInf, *entries)
-        return len(new)
+    def generate_columns(self, cheapest: Callable[[Prices], Iterable[Column]]) -> Prices | None:
+        """Solve, and add the `cheapest` chains at the new prices, until none is new or time is up.
+
+        Returns the last prices, if there was time for any.
+        """
+        last = None
+        while (prices := self._solve()) is not None:
+            last, new = prices, [c for c in cheapest(prices) if c not in self._columns]
+            new = [column for column in new if (column.plan, column.shipment) in self._demand]
+            if not new or time.monotonic() > self._until:
+                break
+            for column in new:
+                demand = self._demand[column.plan, column.shipment]
+                rows, signs = zip(demand, *map(self._rule, column.resources), strict=True)
+                self._columns[column] = self._highs.getNumCol()
+                entries = (len(rows), np.array(rows, dtype=np.int32), np.array(signs))
+                self._highs.addCol(column.cost(self._cargo), 0, highspy.kHighsInf, *entries)
+        return last
 
     def _rule(self, resource: Hashable) -> tuple[int, float]:
         """A resource gets its capacity rule when a chain first uses it."""
@@ -113,24 +100,21 @@ class Relaxation:
             self._highs.addRow(-highspy.kHighsInf, 0, len(room), room, -np.ones(len(room)))
         return self._capacity[resource]
 
-    def solve(self, until: float) -> Relaxed | None:
-        """None if it is not solved by then, on the clock of `time.monotonic`."""
+    def _solve(self) -> Prices | None:
         highs, status, began = self._highs, highspy.HighsModelStatus, time.monotonic()
         while True:
             self._run.poll()
             highs.setOptionValue("time_limit", highs.getRunTime() + _SLICE_SECONDS)
             highs.run()
-            if highs.getModelStatus() != status.kTimeLimit or time.monotonic() > until:
+            if highs.getModelStatus() != status.kTimeLimit or time.monotonic() > self._until:
                 break
         self._run.effort += Effort(solve_seconds=time.monotonic() - began)
         solution = highs.getSolution()
         losses = np.where(self._live, np.array(solution.col_dual)[self._room], np.inf)
         if highs.getModelStatus() != status.kOptimal or losses.min() < -_NOISE:
             return None
-        duals, values = solution.row_dual, solution.col_value
-        prices = {
-            name: max(0.0, -sign * duals[row]) for name, (row, sign) in self._capacity.items()
-        }
+        duals, values, rules = solution.row_dual, solution.col_value, self._capacity.items()
+        prices = Prices({name: max(0.0, -sign * duals[row]) for name, (row, sign) in rules})
         # A dual says nothing of room that no chain wants yet. Raised as far as no piece gains,
         # its price stops luring chains there.
         left_over = np.maximum(losses, 0.0).tolist()
@@ -139,5 +123,5 @@ class Relaxation:
                 prices[resource] = prices.get(resource, 0.0) + rise
                 for piece in pieces:
                     left_over[piece] -= rise
-        used = [use for use, column in self._uses.items() if values[column] > _NOISE]
-        return Relaxed(highs.getObjectiveValue(), Prices(prices), used)
+        self.used = [column for column, at in self._columns.items() if values[at] > _NOISE]
+        return prices

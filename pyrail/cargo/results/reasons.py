@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from pyrail.cargo.data.candidates import fastest_trains
-from pyrail.cargo.data.chains import chain_hours, own_cost, transfer_hours
+from pyrail.cargo.data.chains import chain_hours, cost_per_car, transfer_hours
 from pyrail.cargo.data.instance import Cargo, Plan, Shipment, Train
 from pyrail.cargo.data.path_search import PathSearch
 from pyrail.core.context import Context
@@ -25,9 +25,7 @@ def with_reasons(cargo: Cargo, tables: Tables, verdict: Verdict, context: Contex
     """The checker's verdict, with the column `reason` added to its shipments."""
     if "shipments" not in verdict.tables:
         return verdict
-    until = min(
-        context.deadline, time.monotonic() + _INTERIM_SECONDS if context.interim else math.inf
-    )
+    until = time.monotonic() + (_INTERIM_SECONDS if context.interim else context.remaining)
 
     def poll() -> None:
         if time.monotonic() > until:
@@ -39,9 +37,8 @@ def with_reasons(cargo: Cargo, tables: Tables, verdict: Verdict, context: Contex
     pairs = zip(cargo.shipments, shipments["carried_share"], strict=True)
     column = [reasons.why_left(shipment, share * shipment.cars) for shipment, share in pairs]
     explained = {**verdict.tables, "shipments": shipments.assign(reason=column)}
-    return replace(
-        verdict, tables=explained, provisional=context.interim and _UNEXPLAINED in column
-    )
+    put_off = context.interim and _UNEXPLAINED in column
+    return replace(verdict, tables=explained, provisional=put_off)
 
 
 @dataclass(frozen=True)
@@ -61,9 +58,8 @@ class _Reasons:
 
     @cached_property
     def _by_cost(self) -> PathSearch:
-        return PathSearch.on_trains(
-            self.cargo, self._trains, partial(own_cost, self.cargo), self.poll
-        )
+        price = partial(cost_per_car, self.cargo)
+        return PathSearch.on_trains(self.cargo, self._trains, price, self.poll)
 
     def why_left(self, shipment: Shipment, carried: float) -> str:
         """Empty if all of it is carried."""

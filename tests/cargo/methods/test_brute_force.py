@@ -44,7 +44,7 @@ def test_bound_and_search_enclose_the_optimum(seed, monkeypatch):
     """As for a large network: no list of candidates, and at times pieces that forget more."""
     monkeypatch.setattr("pyrail.cargo.methods.design.solve._MOST_LISTED_TRAINS", 0)
     if seed % 3 == 1:
-        monkeypatch.setattr("pyrail.cargo.models.segments._MOST_PIECES", 0)
+        monkeypatch.setattr("pyrail.cargo.models.pieces._MOST_PIECES", 0)
     rows, settings = case(seed)
     result = pyrail.solve(as_draft(rows, settings), **AMPLE)
     assert result.valid

@@ -1,16 +1,14 @@
 """Prices the chains of given plans, so that the model gets only those that can be in an optimum."""
 
 import math
-import time
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
-from functools import partial
 
-from pyrail.cargo.data.chains import Chain, ChainPool, Ride, own_cost, transfer_hours
+from pyrail.cargo.data.chains import ChainPool, Ride, changing_hubs, cost_per_car
 from pyrail.cargo.data.instance import Cargo, Plan
 from pyrail.cargo.data.path_search import PathSearch
+from pyrail.cargo.models.pieces import Column, Piece, Supply
 from pyrail.cargo.models.relaxation import Prices, Relaxation
-from pyrail.cargo.models.segments import Piece, Supply, Use
 from pyrail.core.run import Run
 
 # The most chains that one model gets, shared out evenly among the shipments.
@@ -18,7 +16,7 @@ _MOST_CHAINS, _FEWEST_EACH = 40_000, 5
 
 
 @dataclass(frozen=True)
-class Screen:
+class PricedPlan:
     """One plan at prices that make none of its trains gain."""
 
     cargo: Cargo
@@ -29,7 +27,7 @@ class Screen:
     @classmethod
     def at(
         cls, cargo: Cargo, plan: Plan, price: Callable[[Ride], float], poll: Callable[[], None]
-    ) -> "Screen":
+    ) -> "PricedPlan":
         search = PathSearch.on_trains(cargo, plan.trains, price, poll)
         return cls(cargo, search, search.pool(1))
 
@@ -39,14 +37,20 @@ class Screen:
         pairs = zip(self.cargo.shipments, self.cheapest.least, strict=True)
         return sum(s.cars * min(0.0, price - s.revenue_per_car) for s, price in pairs)
 
-    def within(self, leeway: float) -> ChainPool:
-        """The chains of all solutions whose objective is at most `leeway` above the bound.
+    @property
+    def running_cost(self) -> float:
+        """Of the shipments that pay, at these prices."""
+        pairs = zip(self.cargo.shipments, self.cheapest.least, strict=True)
+        return sum(s.cars * price for s, price in pairs if price < s.revenue_per_car)
+
+    def within(self, excess: float) -> ChainPool:
+        """The chains of all solutions whose objective is at most `excess` above the bound.
 
         A dearer chain adds its cars times its excess price to the bound, or else loses revenue.
         """
         ceilings = [
-            price + leeway / s.cars + 1e-6
-            if s.cars and s.cars * (s.revenue_per_car - price) > leeway
+            price + excess / s.cars + 1e-6
+            if s.cars and s.cars * (s.revenue_per_car - price) > excess
             else math.inf
             for s, price in zip(self.cargo.shipments, self.cheapest.least, strict=True)
         ]
@@ -64,58 +68,42 @@ class Screen:
         return self.bound + min(excess, default=math.inf)
 
 
-def rough_screen(cargo: Cargo, plan: Plan, poll: Callable[[], None]) -> Screen:
+def price_evenly(cargo: Cargo, plan: Plan, poll: Callable[[], None]) -> PricedPlan:
     """Each leg of a train bears an equal share of its cost."""
 
     def share(ride: Ride) -> float:
-        return own_cost(cargo, ride) * len(ride.legs) / len(ride.train.legs)
+        return cost_per_car(cargo, ride) * len(ride.legs) / len(ride.train.legs)
 
-    return Screen.at(cargo, plan, share, poll)
+    return PricedPlan.at(cargo, plan, share, poll)
 
 
-def sharpen(cargo: Cargo, run: Run, screens: Sequence[Screen], until: float) -> list[Screen]:
-    """Screens at the relaxation's prices. One compiled model serves all plans."""
-    served = [
-        (place, index)
-        for place, screen in enumerate(screens)
-        for index, own in enumerate(screen.cheapest.chains)
-        if own
-    ]
+def price_by_duals(cargo: Cargo, run: Run, best: list[PricedPlan], seconds: float) -> None:
+    """Improves `best` by column generation. One compiled model serves all plans."""
 
-    def uses(latest: Sequence[Screen]) -> Iterator[Use]:
-        for row, (place, index) in enumerate(served):
-            for chain in latest[place].cheapest.chains[index]:
+    def columns(place: int, priced: PricedPlan) -> Iterator[Column]:
+        for g, chains in enumerate(priced.cheapest.chains):
+            for chain in chains:
                 arcs = tuple(arc for ride in chain for arc in _arcs(place, ride))
-                yield Use(row, _changing_cost(cargo, chain), arcs)
+                yield Column(g, changing_hubs(chain), arcs, place)
+
+    def cheapest(prices: Prices) -> Iterator[Column]:
+        for place, plan in enumerate(cargo.plans):
+
+            def price(ride: Ride, place: int = place) -> float:
+                return prices.total(_arcs(place, ride))
+
+            priced = PricedPlan.at(cargo, plan, price, run.poll)
+            best[place] = max(priced, best[place], key=lambda own: own.bound)
+            yield from columns(place, priced)
 
     pieces = [
-        Piece(own_cost(cargo, ride), _arcs(place, ride))
+        Piece(cost_per_car(cargo, ride), _arcs(place, ride))
         for place, plan in enumerate(cargo.plans)
         for ride in (Ride(train, 0, len(train.legs)) for train in plan.trains)
     ]
-    shipments = [cargo.shipments[index] for _, index in served]
-    relaxation = Relaxation(
-        run, shipments, Supply(pieces), list(uses(screens)), until + run.remaining / 4
-    )
-    best = list(screens)
-    while relaxed := relaxation.solve(until):
-        latest = [
-            Screen.at(cargo, plan, partial(_price, relaxed.prices, place), run.poll)
-            for place, plan in enumerate(cargo.plans)
-        ]
-        best = [max(pair, key=lambda s: s.bound) for pair in zip(latest, best, strict=True)]
-        if time.monotonic() > until or not relaxation.add(uses(latest)):
-            break
-    return best
+    first = [column for place, priced in enumerate(best) for column in columns(place, priced)]
+    Relaxation(cargo, run, Supply(pieces), first, seconds).generate_columns(cheapest)
 
 
 def _arcs(place: int, ride: Ride) -> tuple[Hashable, ...]:
     return tuple((place, ride.train.name, leg) for leg in range(ride.board, ride.alight))
-
-
-def _price(prices: Prices, place: int, ride: Ride) -> float:
-    return prices.total(_arcs(place, ride))
-
-
-def _changing_cost(cargo: Cargo, chain: Chain) -> float:
-    return cargo.settings.transfer_cost * transfer_hours(cargo, chain)

@@ -1,66 +1,51 @@
-"""The three methods: design the trains, or rank given plans by chains or by arcs."""
+"""The methods that rank given plans, by chains or by arcs."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from pyrail.cargo.data.instance import Cargo
-from pyrail.cargo.methods.design.solve import Design
+from pyrail.cargo.methods.assign import prepare
 from pyrail.cargo.methods.plans.ranking import Ranking
+from pyrail.cargo.models.arcs import ArcModel
 from pyrail.core.run import Run
 from pyrail.errors import InputError
 
-
-def design(cargo: Cargo, run: Run) -> None:
-    if cargo.settings.plan:
-        plans(cargo, run)
-    else:
-        _reserve(cargo, run)
-        Design(cargo, run).solve()
+# The rest of the time is for the plans that their cheapest chains leave unproven.
+_FIRST_SHARE = 2 / 3
 
 
 def plans(cargo: Cargo, run: Run) -> None:
-    ranking = _ranking(cargo, run)
-    try:
-        ranking.screen(run.remaining / 3)
-        ranking.solve_near_bounds(run.remaining / 3)
-        ranking.finish(run.remaining)
-    finally:
-        _prove(ranking, run)
-    _show_best(ranking, run)
+    with _ranking(cargo, run) as ranking:
+        ranking.by_few_chains(_FIRST_SHARE * run.remaining)
+        ranking.by_all_chains()
+    # `export` writes the problem that was noted last.
+    run.note(ranking.chain_model(ranking.ranked[0]).problem(), run.engine.solver)
 
 
 def plans_arc(cargo: Cargo, run: Run) -> None:
-    ranking = _ranking(cargo, run)
-    try:
+    with _ranking(cargo, run) as ranking:
         ranking.by_arcs()
-    finally:
-        _prove(ranking, run)
-    _show_best(ranking, run)
+    run.note(ArcModel(cargo, ranking.ranked[0].plan.trains).problem(), run.engine.solver)
 
 
-def _ranking(cargo: Cargo, run: Run) -> Ranking:
+@contextmanager
+def _ranking(cargo: Cargo, run: Run) -> Iterator[Ranking]:
+    """However the work on it ends, the run gets what is proven."""
     if not cargo.plans:
         raise InputError(
             f'The method "{run.method}" ranks given plans, but the instance has none. Add'
             " plans.csv, with the columns plan, train, speed_kmh and stops, or use design."
         )
-    _reserve(cargo, run)
-    return Ranking(cargo, run)
-
-
-def _reserve(cargo: Cargo, run: Run) -> None:
-    run.reserve(min(run.remaining / 10, 1 + len(cargo.shipments) / 200))
-
-
-def _prove(ranking: Ranking, run: Run) -> None:
-    bound = min(standing.bound for standing in ranking.standings)
-    if bound == math.inf:
-        run.prove_infeasible("No plan can keep to the rules of the edited model.")
-    elif bound > -math.inf:
-        run.prove(bound)
-
-
-def _show_best(ranking: Ranking, run: Run) -> None:
-    """`export` writes the problem that was noted last."""
-    run.note(ranking.whole_model(ranking.ranked[0]).problem(), run.engine.solver)
-    if unsolved := [s.plan.id for s in ranking.standings if s.routing is None and not s.closed]:
+    prepare(cargo, run)
+    ranking = Ranking(cargo, run)
+    try:
+        yield ranking
+    finally:
+        bound = min(result.bound for result in ranking.results)
+        if bound == math.inf:
+            run.prove_infeasible("No plan can keep to the rules.")
+        elif bound > -math.inf:
+            run.prove(bound)
+    if unsolved := [r.plan.id for r in ranking.results if r.routing is None and not r.closed]:
         run.warn(f"Time ran out before these plans had a solution: {', '.join(unsolved)}.")

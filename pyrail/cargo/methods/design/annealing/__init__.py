@@ -1,1 +1,1 @@
-"""Simulated annealing between solves. It builds the candidate trains that are worth a look."""
+"""Simulated annealing by ruin and recreate. It builds the trains that are worth a look."""

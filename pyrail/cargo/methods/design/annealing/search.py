@@ -11,15 +11,22 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from pyrail.cargo.data.candidates import LegTables
 from pyrail.cargo.data.chains import Ride, joined, transfer_hours
 from pyrail.cargo.data.instance import Cargo, Train
-from pyrail.cargo.data.routing import Booking, Routing, lawful
+from pyrail.cargo.data.routing import Flow, Routing, on_time_only
 from pyrail.cargo.methods.design.annealing import state as records
 from pyrail.cargo.methods.design.annealing.kernel import anneal
-from pyrail.cargo.methods.design.annealing.state import MOST_RIDERS, MOST_RIDES, MOST_STOPS, State
+from pyrail.cargo.methods.design.annealing.state import (
+    MOST_RIDERS,
+    MOST_RIDES,
+    MOST_STOPS,
+    Neighbourhood,
+    State,
+)
 
 # As shares of what an average shipment costs.
 _HOT, _COLD = 0.02, 0.0003
 # A step looks at every train, so more shipments mean fewer steps between looks at the clock.
 _STEPS_AT_A_TIME, _WORK_AT_A_TIME = 2_000, 1_000_000
+# How many shipments count as like one, and at how many hubs on its way it may try to change.
 _RELATED, _CHANGING_HUBS = 30, 8
 _NO_LINK = 10**6
 
@@ -55,9 +62,9 @@ class Search:
         def fits(hubs: tuple[int, ...]) -> bool:
             riding = sum(hours[ride] for ride in pairwise(hubs))
             changing = sum(self._tables.transfer_hours[hub] for hub in hubs[1:-1])
-            lawful = len(set(hubs)) == len(hubs) <= MOST_RIDES + 1
+            simple = len(set(hubs)) == len(hubs) <= MOST_RIDES + 1
             few = most is None or len(hubs) - 2 <= most
-            return lawful and few and bool(riding + changing <= shipment.deadline_hours + 1e-6)
+            return simple and few and bool(riding + changing <= shipment.deadline_hours + 1e-6)
 
         options = dict.fromkeys([(), *changes, *((hub,) for hub in near), *pairs])
         return list(filter(fits, ((origin, *hubs, destination) for hubs in options)))
@@ -85,9 +92,8 @@ class Search:
     ) -> Routing:
         """Cool over `steps`, or faster if the clock of `time.monotonic` would pass `until`."""
         state, rng = self._state(start), np.random.default_rng(seed)
-        scratch = (np.zeros(MOST_RIDERS, np.int64), np.zeros((2, MOST_RIDES + 1), records.OFFER))
-        lists = (self._hub_lists, self._firsts, self._related, scratch)
-        anneal(state, *lists, 0, 0.0, 0)
+        moves = Neighbourhood(self._hub_lists, self._firsts, self._related, *_scratch())
+        anneal(state, moves, 0, 0.0, 0)
         began, done, progress = time.monotonic(), 0, 0.0
         while progress < 1:
             self._poll()
@@ -98,7 +104,7 @@ class Search:
             average = spent / carried.sum() if carried.any() else state.shipments["revenue"].mean()
             heat = _HOT * (_COLD / _HOT) ** progress if progress < 1 else 0.0
             chunk = min(_STEPS_AT_A_TIME, _WORK_AT_A_TIME // len(carried), steps // 20 + 1)
-            anneal(state, *lists, chunk, float(heat * average), int(rng.integers(2**31)))
+            anneal(state, moves, chunk, float(heat * average), int(rng.integers(2**31)))
             done += chunk
         return self._routing(state)
 
@@ -106,7 +112,7 @@ class Search:
         cargo, tables = self._cargo, self._tables
         most_stops = min(cargo.most_legs + 1, MOST_STOPS)
         longest = int((self._hub_lists >= 0).sum(axis=1).max())
-        longest = max([longest, *(len(booking.chain) for booking in start.bookings)])
+        longest = max([longest, *(len(flow.chain) for flow in start.flows)])
         trains = np.zeros(len(cargo.shipments) * longest + 2, records.TRAIN)
         shipments = np.zeros(len(cargo.shipments), records.SHIPMENT)
         for record, shipment in zip(shipments, cargo.shipments, strict=True):
@@ -115,7 +121,7 @@ class Search:
             record["revenue"] = record["cost"] = shipment.revenue
         slots: dict[Train, int] = {}
         top = 0
-        for index, chain, _ in start.bookings:
+        for index, chain, _ in start.flows:
             used = {ride.train for ride in chain}
             if not len(used) == len(chain) <= MOST_RIDES or any(
                 len(train.stops) > most_stops for train in used
@@ -133,17 +139,20 @@ class Search:
                 train["riders"] += 1
                 record["train"][r] = slots[ride.train]
                 record["hub"][r : r + 2] = ride.hubs[0], ride.hubs[-1]
-        hubs, books = np.zeros(len(cargo.hubs), records.HUB), np.zeros(1, records.BOOKS)
+        hubs, header = np.zeros(len(cargo.hubs), records.HUB), np.zeros(1, records.HEADER)
         hubs["dwell"], hubs["transfer"] = tables.dwell_hours, tables.transfer_hours
-        books["whole"], books["train_cars"] = cargo.settings.whole_trains, cargo.settings.train_cars
-        books["most_stops"], books["top"] = most_stops, top
-        books["transfer_cost"] = cargo.settings.transfer_cost
+        header["whole"], header["train_cars"] = (
+            cargo.settings.whole_trains,
+            cargo.settings.train_cars,
+        )
+        header["most_stops"], header["top"] = most_stops, top
+        header["transfer_cost"] = cargo.settings.transfer_cost
         touched = np.zeros((2, len(trains) + len(shipments)), np.int64)
         kept = (trains.copy(), shipments.copy())
-        return State(trains, shipments, *kept, touched, self._links, hubs, tables.base_cost, books)
+        return State(trains, shipments, *kept, touched, self._links, hubs, tables.base_cost, header)
 
     def _routing(self, state: State) -> Routing:
-        cargo, bookings = self._cargo, []
+        cargo, flows = self._cargo, []
         for index, record in enumerate(state.shipments):
             rides, hubs = [], record["hub"].tolist()
             for r in range(record["rides"]):
@@ -151,8 +160,26 @@ class Search:
                 stops = found["stop"][: found["size"]].tolist()
                 train = cargo.train(int(found["speed"]), stops)
                 rides.append(Ride(train, stops.index(hubs[r]), stops.index(hubs[r + 1])))
-            bookings.append(Booking(index, joined(rides), cargo.shipments[index].cars))
-        return lawful(cargo, bookings)
+            flows.append(Flow(index, joined(rides), cargo.shipments[index].cars))
+        return on_time_only(cargo, flows)
+
+
+def rehearse() -> None:
+    """An empty run, which makes numba compile the search and keep it on disk."""
+    trains, shipments = np.zeros(1, records.TRAIN), np.zeros(1, records.SHIPMENT)
+    table, row = np.zeros((1, 1), np.int64), np.zeros(1, np.int64)
+    links, hubs = np.zeros((1, 1, 1), records.LINK), np.zeros(1, records.HUB)
+    network = (links, hubs, np.zeros(1), np.zeros(1, records.HEADER))
+    state = State(trains, shipments, trains, shipments, table, *network)
+    anneal(state, Neighbourhood(table, row, table, *_scratch()), 0, 0.0, 0)
+
+
+def is_compiled() -> bool:
+    return bool(anneal.signatures)
+
+
+def _scratch() -> tuple[Any, Any]:
+    return np.zeros(MOST_RIDERS, np.int64), np.zeros((2, MOST_RIDES + 1), records.INSERTION)
 
 
 def _links(tables: LegTables) -> Any:

@@ -41,9 +41,9 @@ SHIPMENT = _record(
 LINK = _record("legs next", "cost hours leg_cost leg_hours")
 HUB = _record("seen", "dwell transfer")
 #: A ride that a train could give, if it ran to these stops.
-OFFER = _record("train speed size", "price hours", ("stop", np.int64, MOST_STOPS))
+INSERTION = _record("train speed size", "price hours", ("stop", np.int64, MOST_STOPS))
 #: The settings and the counters. Trains from `top` on are unused.
-BOOKS = _record("whole most_stops top trains shipments stamp", "train_cars transfer_cost")
+HEADER = _record("whole most_stops top trains shipments stamp", "train_cars transfer_cost")
 
 
 class State(NamedTuple):
@@ -57,7 +57,19 @@ class State(NamedTuple):
     links: Any
     hubs: Any
     base_cost: Any
-    books: Any
+    header: Any
+
+
+class Neighbourhood(NamedTuple):
+    """What the moves choose from, and their scratch space."""
+
+    #: `itineraries[firsts[g]:firsts[g + 1]]` are the lists of hubs that shipment `g` may try.
+    itineraries: Any
+    firsts: Any
+    #: For each shipment, those that are most like it.
+    related: Any
+    removed: Any
+    insertions: Any
 
 
 # Nothing is allocated, and counting references to the state would take most of the time.
@@ -76,19 +88,19 @@ def inlined(function: F) -> F:
 
 @inlined
 def touch_train(state: State, t: int) -> Any:
-    train, books = state.trains[t], state.books[0]
+    train, header = state.trains[t], state.header[0]
     if not train.touched:
-        train.touched, state.touched[0, books.trains] = 1, t
-        books.trains += 1
+        train.touched, state.touched[0, header.trains] = 1, t
+        header.trains += 1
     return train
 
 
 @inlined
 def touch_shipment(state: State, g: int) -> Any:
-    shipment, books = state.shipments[g], state.books[0]
+    shipment, header = state.shipments[g], state.header[0]
     if not shipment.touched:
-        shipment.touched, state.touched[1, books.shipments] = 1, g
-        books.shipments += 1
+        shipment.touched, state.touched[1, header.shipments] = 1, g
+        header.shipments += 1
     return shipment
 
 
@@ -97,7 +109,7 @@ def unused_train(state: State) -> int:
     t = 0
     while state.trains[t].size:
         t += 1
-    state.books[0].top = max(state.books[0].top, t + 1)
+    state.header[0].top = max(state.header[0].top, t + 1)
     return t
 
 
@@ -119,9 +131,9 @@ def ride_on(shipment: Any, t: int) -> int:
 
 
 @inlined
-def frequency(books: Any, cars: float) -> float:
-    runs: float = cars / books.train_cars
-    return float(math.ceil(runs - 1e-9)) if books.whole else runs
+def frequency(header: Any, cars: float) -> float:
+    runs: float = cars / header.train_cars
+    return float(math.ceil(runs - 1e-9)) if header.whole else runs
 
 
 @inlined
@@ -142,7 +154,7 @@ def hours_between(state: State, train: Any, speed: int, board: int, alight: int)
 
 
 @compiled
-def refresh(state: State, t: int) -> None:
+def update_train(state: State, t: int) -> None:
     """Work out all that follows from a train's speed, stops and riders."""
     train = touch_train(state, t)
     train.size *= train.riders > 0
@@ -165,23 +177,23 @@ def refresh(state: State, t: int) -> None:
             train.slack[k] = min(train.slack[k], shipment.deadline - shipment.hours)
             train.peak = max(train.peak, train.load[k])
     train.run_cost = run_cost(state, train, train.speed)
-    train.cost = train.run_cost * frequency(state.books[0], train.peak) if train.size else 0.0
+    train.cost = train.run_cost * frequency(state.header[0], train.peak) if train.size else 0.0
 
 
 @inlined
 def repeats(state: State, stops: Any, first: Any, end: int) -> bool:
     """Whether one of these hubs has been seen since the stamp last changed."""
     for k in range(first, end):
-        if state.hubs[stops[k]].seen == state.books[0].stamp:
+        if state.hubs[stops[k]].seen == state.header[0].stamp:
             return True
-        state.hubs[stops[k]].seen = state.books[0].stamp
+        state.hubs[stops[k]].seen = state.header[0].stamp
     return False
 
 
 @compiled
 def _loops(state: State, shipment: Any) -> bool:
-    state.books[0].stamp += 1
-    state.hubs[shipment.origin].seen = state.books[0].stamp
+    state.header[0].stamp += 1
+    state.hubs[shipment.origin].seen = state.header[0].stamp
     for r in range(shipment.rides):
         train = state.trains[shipment.train[r]]
         board, alight = place_of(train, shipment.hub[r]), place_of(train, shipment.hub[r + 1])
@@ -193,7 +205,7 @@ def _loops(state: State, shipment: Any) -> bool:
 # Assigning a whole record takes far longer, both to compile and to run.
 @inlined
 def copy_run(source: Any, target: Any) -> None:
-    """The speed and stops of a train or an offer."""
+    """The speed and stops of a train or an insertion."""
     target.speed, target.size = source.speed, source.size
     for k in range(source.size):
         target.stop[k] = source.stop[k]
@@ -222,31 +234,31 @@ def _copy_shipment(source: Any, target: Any) -> None:
 
 
 @compiled
-def conclude(state: State, allowance: float) -> None:
-    """Keep the change if it is lawful and costs no more than `allowance`, and else undo it."""
-    books, rise = state.books[0], 0.0
-    for i in range(books.shipments):
+def accept_or_undo(state: State, allowance: float) -> None:
+    """Keep the change if it keeps the rules and costs at most `allowance`, and else undo it."""
+    header, rise = state.header[0], 0.0
+    for i in range(header.shipments):
         shipment = state.shipments[state.touched[1, i]]
         rise += shipment.cost - state.kept_shipments[state.touched[1, i]].cost
         if shipment.rides and shipment.hours > shipment.deadline + HOURS_TOLERANCE:
             rise = np.inf
-    for i in range(books.trains):
+    for i in range(header.trains):
         train = state.trains[state.touched[0, i]]
         rise += train.cost - state.kept_trains[state.touched[0, i]].cost
-        if train.size > books.most_stops:
+        if train.size > header.most_stops:
             rise = np.inf
-    for i in range(books.trains if rise <= allowance else 0):
+    for i in range(header.trains if rise <= allowance else 0):
         train = state.trains[state.touched[0, i]]
         for k in range(train.riders):
             shipment = state.shipments[train.rider[k]]
             if shipment.rides > 1 and _loops(state, shipment):
                 rise = np.inf
-    for i in range(books.trains):
+    for i in range(header.trains):
         now, kept = state.trains[state.touched[0, i]], state.kept_trains[state.touched[0, i]]
         _copy_train(now if rise <= allowance else kept, kept if rise <= allowance else now)
-    for i in range(books.shipments):
+    for i in range(header.shipments):
         new, old = state.shipments[state.touched[1, i]], state.kept_shipments[state.touched[1, i]]
         _copy_shipment(new if rise <= allowance else old, old if rise <= allowance else new)
-    books.trains = books.shipments = 0
-    while books.top and not state.trains[books.top - 1].size:
-        books.top -= 1
+    header.trains = header.shipments = 0
+    while header.top and not state.trains[header.top - 1].size:
+        header.top -= 1

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pyrail.cargo.data.instance import HOURS_TOLERANCE
-from pyrail.cargo.methods.design.annealing.insertion import go_on
+from pyrail.cargo.methods.design.annealing.insertion import extend
 from pyrail.cargo.methods.design.annealing.state import (
     MOST_RIDERS,
     State,
@@ -14,14 +14,17 @@ from pyrail.cargo.methods.design.annealing.state import (
     hours_between,
     inlined,
     place_of,
-    refresh,
     repeats,
     ride_on,
     run_cost,
     touch_shipment,
     touch_train,
     unused_train,
+    update_train,
 )
+
+# Chances that a train swaps with a new one, or with any, and not with one that shares a stop.
+_NEW_PARTNER, _ANY_PARTNER = 0.05, 0.25
 
 
 @inlined
@@ -54,7 +57,7 @@ def trim(state: State, t: int) -> None:
             train.stop[size] = hub
             size += 1
     train.size = size
-    refresh(state, t)
+    update_train(state, t)
 
 
 @compiled
@@ -76,7 +79,7 @@ def slow_down(state: State, t: int) -> None:
             least, chosen = cost, speed
     if chosen != train.speed:
         train.speed = chosen
-        refresh(state, t)
+        update_train(state, t)
 
 
 @inlined
@@ -98,27 +101,29 @@ def _cut(state: State, t: int, at: int) -> tuple[int, int]:
 
 
 @compiled
-def _join(state: State, offer: Any, head: Any, head_end: int, tail: Any, tail_start: int) -> bool:
-    offer.size, fits = 0, True
-    offer.speed = head.speed if head_end >= 0 else tail.speed
+def _join(
+    state: State, insertion: Any, head: Any, head_end: int, tail: Any, tail_start: int
+) -> bool:
+    insertion.size, fits = 0, True
+    insertion.speed = head.speed if head_end >= 0 else tail.speed
     if tail_start < tail.size:
-        offer.speed = max(offer.speed, tail.speed)
+        insertion.speed = max(insertion.speed, tail.speed)
     for k in range(head_end + 1):
-        fits = fits and go_on(state, offer, head.stop[k])
+        fits = fits and extend(state, insertion, head.stop[k])
     for k in range(tail_start, tail.size):
-        fits = fits and go_on(state, offer, tail.stop[k])
-    state.books[0].stamp += 1
-    return fits and not repeats(state, offer.stop, np.int64(0), offer.size)
+        fits = fits and extend(state, insertion, tail.stop[k])
+    state.header[0].stamp += 1
+    return fits and not repeats(state, insertion.stop, np.int64(0), insertion.size)
 
 
 @inlined
 def _partner(state: State, t: int, hub: int) -> tuple[int, int]:
     """Another train and a place in its stops: mostly that hub; at times any, or a new train."""
-    top, luck = state.books[0].top, np.random.random()
+    top, draw = state.header[0].top, np.random.random()
     u = np.random.randint(0, top)
-    if luck < 0.05:
+    if draw < _NEW_PARTNER:
         return unused_train(state), 0
-    if luck < 0.3:
+    if draw < _NEW_PARTNER + _ANY_PARTNER:
         return u, np.random.randint(0, max(1, state.trains[u].size))
     for _ in range(top):
         at = place_of(state.trains[u], hub)
@@ -129,9 +134,9 @@ def _partner(state: State, t: int, hub: int) -> tuple[int, int]:
 
 
 @compiled
-def swap_tails(state: State, offers: Any) -> None:
+def swap_tails(state: State, insertions: Any) -> None:
     """Two trains swap what follows a stop. With an empty head or tail, that joins or splits."""
-    t = np.random.randint(0, state.books[0].top)
+    t = np.random.randint(0, state.header[0].top)
     one = state.trains[t]
     if not one.size:
         return
@@ -143,9 +148,9 @@ def swap_tails(state: State, offers: Any) -> None:
     (one_head, one_tail), (two_head, two_tail) = _cut(state, t, i), _cut(state, u, j)
     if one_head == -2 or two_head == -2:
         return
-    if not _join(state, offers[0], one, one_head, two, two_tail):
+    if not _join(state, insertions[0], one, one_head, two, two_tail):
         return
-    if not _join(state, offers[1], two, two_head, one, one_tail):
+    if not _join(state, insertions[1], two, two_head, one, one_tail):
         return
     for k in range(one.riders):
         if ride_on(state.shipments[one.rider[k]], u) >= 0:
@@ -163,6 +168,6 @@ def swap_tails(state: State, offers: Any) -> None:
             train.rider[train.riders] = old.rider[k]
             train.riders += 1
     for side, own in enumerate((t, u)):
-        copy_run(offers[side], state.trains[own])
-        refresh(state, own)
+        copy_run(insertions[side], state.trains[own])
+        update_train(state, own)
         slow_down(state, own)

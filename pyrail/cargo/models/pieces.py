@@ -1,4 +1,4 @@
-"""The trains and chains of relaxation.mzn. All candidate trains are made of few pieces."""
+"""The data of relaxation.mzn. All candidate trains are made of few pieces."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from pyrail.cargo.data.instance import Cargo, Shipment, Train
+from pyrail.cargo.data.instance import Cargo, Train
 from pyrail.engine.problem import Problem
 
 MODEL = "cargo/relaxation.mzn"
@@ -25,12 +25,19 @@ class Piece(NamedTuple):
     tallied: tuple[int, int, int] | None = None
 
 
-class Use(NamedTuple):
-    """A chain, as what one car of a shipment pays for changing trains and the room it takes."""
+class Column(NamedTuple):
+    """A chain, as the hubs where a shipment changes trains and the room that it takes."""
 
     shipment: int
-    cost: float
+    changes: tuple[int, ...]
     resources: tuple[Hashable, ...]
+    #: Several plans can share one relaxation, each with its own copy of the shipments.
+    plan: int = 0
+
+    def cost(self, cargo: Cargo) -> float:
+        """For one car."""
+        hours = sum(cargo.hubs[hub].transfer_hours for hub in self.changes)
+        return float(cargo.settings.transfer_cost * hours)
 
 
 @dataclass(frozen=True)
@@ -42,11 +49,8 @@ class Supply:
     knows_stays: bool = False
 
     def resources(self, speed: int, stops: Sequence[int]) -> tuple[tuple[int, ...], ...]:
-        return (*legs_of(speed, stops), *(stays_of(speed, stops) if self.knows_stays else ()))
-
-
-def legs_of(speed: int, stops: Sequence[int]) -> Iterator[tuple[int, ...]]:
-    return ((speed, *leg) for leg in pairwise(stops))
+        legs = ((speed, *leg) for leg in pairwise(stops))
+        return (*legs, *(stays_of(speed, stops) if self.knows_stays else ()))
 
 
 def stays_of(speed: int, stops: Sequence[int]) -> Iterator[tuple[int, ...]]:
@@ -96,10 +100,10 @@ def exempt_trains(cargo: Cargo) -> list[Train]:
     return [train for train in cargo.given_trains if len(train.legs) > cargo.most_legs]
 
 
-def relaxed_problem(shipments: Sequence[Shipment], supply: Supply, uses: Sequence[Use]) -> Problem:
-    pieces = supply.pieces
-    chains_of = _numbered([use.shipment] for use in uses)
-    used_by = _numbered(use.resources for use in uses)
+def relaxed_problem(cargo: Cargo, supply: Supply, columns: Sequence[Column]) -> Problem:
+    """With one column for each shipment that has one."""
+    pieces, shipments = supply.pieces, [cargo.shipments[column.shipment] for column in columns]
+    used_by = _numbered(column.resources for column in columns)
     supplied_by = _numbered(piece.supplies for piece in pieces)
     going_on = _numbered([piece.before] if piece.before else [] for piece in pieces)
     reaching = _numbered([piece.after] for piece in pieces)
@@ -116,8 +120,8 @@ def relaxed_problem(shipments: Sequence[Shipment], supply: Supply, uses: Sequenc
         "tally_speed": [list(departing).index(speed) + 1 for speed, _ in tallies],
         "tallied": list(tallies.values()),
         "most": [supply.most_legs if hub is None else 1 for _, hub in tallies],
-        "changing_cost": [float(use.cost) for use in uses],
-        "chains_of": [chains_of[index] for index in range(len(shipments))],
+        "changing_cost": [column.cost(cargo) for column in columns],
+        "chains_of": [{number} for number in range(1, len(columns) + 1)],
         "supplied_by": [supplied_by[resource] for resource in used_by],
         "used_by": list(used_by.values()),
     }
