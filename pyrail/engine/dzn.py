@@ -26,7 +26,10 @@ def to_dzn(data: Mapping[str, Any]) -> str:
 def _value(value: Any) -> str:
     if isinstance(value, Members):
         numbers = _value(value.numbers)
-        return f"to_enum({value.enum}, {numbers})" if value.numbers else numbers
+        # Unlike the result of a call, a comprehension takes on the index set that is declared.
+        members = f"to_enum({value.enum}, i) | i in {numbers}"
+        form = "[{}]" if isinstance(value.numbers, list) else "{{{}}}"
+        return form.format(members if value.numbers else "")
     if isinstance(value, np.ndarray) and value.ndim > 1:
         sets = ", ".join(f"1..{size}" for size in value.shape)
         return f"array{value.ndim}d({sets}, {_list(value.ravel().tolist(), value.shape[-1])})"
