@@ -39,10 +39,39 @@ def import_gtfs(
     demand: str | os.PathLike[str] | None = None,
     span: tuple[str, str] | None = None,
 ) -> Imported:
-    """One day of a GTFS feed as a traffic, disruption or metro instance, written to `path`.
+    """One day of a GTFS feed as a traffic, disruption or metro instance.
 
-    Without `date` it takes a typical weekday. `blockades` (from, to, start, end) are for
-    disruption; a `demand` file and the `span` to plan are for metro.
+    Args:
+        feed: A zip file or a folder. Of several feeds in a zip file, one is `all.zip/rail.zip`.
+        path: A new folder or workbook to write the instance to.
+        kind: `traffic`, `disruption` or `metro`.
+        date: The day to take. By default, a typical weekday.
+        modes: Of `rail`, `metro` and `tram`, the trips to take. By default, those that suit `kind`.
+        blockades: For disruption: from, to, start and end of each.
+        demand: For metro: a file of passenger counts. By default they are made up.
+        span: For metro: the start and end of what to plan. By default, 07:00 to 09:00.
+
+    Returns:
+        The instance, and the account of what was left out, mended and assumed.
+
+    Raises:
+        InputError: If the feed cannot be read, or has no train on that day.
+
+    Example:
+        >>> import pathlib, tempfile, pyrail
+        >>> files = {
+        ...     "stops": "stop_id,stop_name A,Ashby B,Brook",
+        ...     "routes": "route_id,route_type R,2",
+        ...     "calendar_dates": "service_id,date,exception_type S,20270504,1",
+        ...     "trips": "trip_id,route_id,service_id T,R,S",
+        ...     "stop_times": "trip_id,stop_sequence,stop_id,departure_time T,1,A,8:00 T,2,B,8:10",
+        ... }
+        >>> with tempfile.TemporaryDirectory() as feed:
+        ...     for name, rows in files.items():
+        ...         _ = pathlib.Path(feed, f"{name}.txt").write_text(rows.replace(" ", "\\n"))
+        ...     imported = pyrail.import_gtfs(feed, kind="traffic")
+        >>> imported.trips, imported.draft.tables["links"]["link"].tolist()
+        (1, ['Ashby - Brook'])
     """
     _check_choice("--kind", kind, list(_MODES))
     for mode in modes:

@@ -50,7 +50,7 @@ def import_gtfs(
     )
     rows = {name: len(table) for name, table in imported.draft.tables.items()}
     if as_json:
-        fields = ("trips", "left_out", "mended", "assumptions")
+        fields = ("trips", "left_out", "mended", "assumptions", "warnings")
         account = {field: getattr(imported, field) for field in fields}
         return print_json({"kind": kind, "date": str(imported.date), "rows": rows, **account})
     total = imported.trips + sum(imported.left_out.values())
@@ -62,6 +62,10 @@ def import_gtfs(
         say(f"  Left out, {reason}: {count:,}")
     for what, count in imported.mended.items():
         say(f"  {what[0].upper()}{what[1:]}: {count:,}")
+    if imported.warnings:
+        say("\nFaults in the feed:")
+    for warning in imported.warnings:
+        say(f"  {warning}")
     say("\nAssumptions, and where to edit them:")
     for assumption in imported.assumptions:
         say(f"  {assumption}")

@@ -22,3 +22,5 @@ class Imported:
     mended: Mapping[str, int]
     #: What a feed cannot tell: where to edit it, and what was assumed.
     assumptions: tuple[str, ...]
+    #: Faults in the feed, by file and row: the first ten of each kind that `mended` counts.
+    warnings: tuple[str, ...] = ()

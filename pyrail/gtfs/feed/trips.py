@@ -5,7 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from pyrail.files.clock import DAY
 from pyrail.gtfs.feed.stations import Station
@@ -21,7 +23,25 @@ _MODES = {
 RAILBORNE = ("rail", "metro", "tram")
 
 
-@dataclass(frozen=True)
+class Wayside(NamedTuple):
+    """A station beside a run's track: how far along the run it lies, and how far off."""
+
+    km: float
+    off_km: float
+    station: str
+
+
+class Course(NamedTuple):
+    """The track from one call to the next."""
+
+    km: float
+    #: In running order. None if the feed gives the length alone.
+    wayside: tuple[Wayside, ...] | None = None
+    #: How far its two stations lie off its shape, if it has one.
+    off_km: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class Call:
     station: Station
     #: Seconds since midnight.
@@ -29,33 +49,45 @@ class Call:
     departure: float
     #: False if the train only passes.
     stops: bool = True
-    #: The feed's stop, which may be one of the station's platforms.
+    #: The feed's stop, which may be one of the station's platforms. Blank if the pass is inferred.
     platform: str = ""
+    #: The feed's `shape_dist_traveled`, in a unit of its own.
+    distance: float = math.nan
+    #: From the call before, if the feed tells.
+    course: Course | None = None
 
 
 @dataclass(frozen=True)
 class Trip:
     id: str
-    #: The feed's route, and its name.
-    route: str
+    #: The name of its route.
     line: str
     train_type: str
     mode: str
     calls: tuple[Call, ...]
+    #: The feed's `block_id` and `shape_id`.
+    block: str = ""
+    shape: str = ""
+    #: How many days before the date its service day is.
+    days_before: int = 0
 
-    @property
+    @cached_property
     def path(self) -> tuple[str, ...]:
         return tuple(call.station.id for call in self.calls)
 
-    def leaving_at(self, start: float, name: str) -> "Trip":
+    def leaving_at(self, start: float, name: str, days_before: int) -> "Trip":
         """The same run at another time."""
-        by = start - self.calls[0].departure
-        calls = (replace(c, arrival=c.arrival + by, departure=c.departure + by) for c in self.calls)
-        return replace(self, id=name, calls=tuple(calls))
+        calls = self.calls
+        if by := start - calls[0].departure:
+            calls = tuple(
+                replace(c, arrival=c.arrival + by, departure=c.departure + by) for c in calls
+            )
+        return replace(self, id=name, calls=calls, days_before=days_before)
 
 
 def mode_of(route_type: str) -> str:
-    code = int(route_type) if route_type.isdecimal() else -1
+    number = route_type.removesuffix(".0")
+    code = int(number) if number.isdecimal() else -1
     return next((mode for mode, codes in _MODES.items() if code in codes), "other")
 
 
@@ -74,26 +106,33 @@ def repair_calls(calls: Sequence[Call], mended: Counter[str]) -> tuple[Call, ...
         len(calls) - 1 - timed[-1] + timed[0]
     )
     given = [time for at in timed for time in (calls[at].arrival, calls[at].departure)]
-    times = iter(_monotone(given, mended))
-    known = {at: replace(calls[at], arrival=next(times), departure=next(times)) for at in timed}
+    known = {at: calls[at] for at in timed}
+    if given != sorted(given):
+        times = iter(_monotone(given, mended))
+        known = {at: replace(calls[at], arrival=next(times), departure=next(times)) for at in timed}
     filled = [known[timed[0]]]
     for before, after in pairwise(timed):
         if after > before + 1:
             between = calls[before + 1 : after]
-            stations = [call.station for call in calls[before : after + 1]]
-            lengths = [a.km_to(b) for a, b in pairwise(stations)]
+            runs = list(pairwise(calls[before : after + 1]))
+            lengths = [there.distance - here.distance for here, there in runs]
+            if not all(length > 0 for length in lengths):
+                lengths = [here.station.km_to(there.station) for here, there in runs]
             moments = interpolate(known[before].departure, known[after].arrival, lengths)
             pairs = zip(between, moments, strict=True)
             filled += [replace(call, arrival=time, departure=time) for call, time in pairs]
             mended["calls with no time, timed by distance"] += len(between)
         filled.append(known[after])
-    return _merged(filled)
+    merged = _merged(filled)
+    mended["calls in a row at one station, made one"] += len(filled) - len(merged)
+    return merged
 
 
 def _monotone(times: list[float], mended: Counter[str]) -> list[float]:
     forwards = times[:1]
     for time in times[1:]:
         # Some feeds start again from 00:00 at midnight.
+        mended["times past midnight that began again from 00:00"] += time < forwards[-1] - DAY / 2
         while time < forwards[-1] - DAY / 2:
             time += DAY
         mended["times that ran backwards, moved up"] += time < forwards[-1]

@@ -10,10 +10,11 @@ import pandas as pd
 from pyrail.errors import InputError
 from pyrail.gtfs.feed.calendar import parse_span
 from pyrail.gtfs.feed.service_day import ServiceDay
-from pyrail.gtfs.feed.stations import find_station
 from pyrail.gtfs.imported import Imported
-from pyrail.gtfs.network.links import Network, infer_network
+from pyrail.gtfs.instances.names import find_station, unique_names
+from pyrail.gtfs.network.graph import LENGTH_RULE, Network
 from pyrail.gtfs.network.tracks import TRACK_RULE, count_tracks
+from pyrail.gtfs.network.trains import TYPE_RULE, main_line
 
 #: From, to, start and end: stations by name or id, times as HH:MM.
 Blockade = tuple[str, str, str, str]
@@ -24,8 +25,10 @@ _TURN_MINUTES, _GAP_MINUTES, _SPARE_PLATFORMS = 5, 3, 1
 
 def disruption_instance(day: ServiceDay, blockades: Sequence[Blockade]) -> Imported:
     closed = [_blockade(day, *blockade) for blockade in blockades]
-    network = infer_network(day)
-    ends = {trip.calls[at].station.id for trip in network.trips for at in (0, -1)}
+    network = main_line(day)
+    trains = unique_names(trip.id for trip in network.trips)
+    # A train of the evening before does not start where the day finds it.
+    ends = {trip.path[at] for trip in network.trips for at in (0, -1) if at or not trip.days_before}
     turns = ends | {station for station, links in network.graph.degree if links > 2}
     platforms = _platforms(network)
     tables = {
@@ -45,15 +48,15 @@ def disruption_instance(day: ServiceDay, blockades: Sequence[Blockade]) -> Impor
         ),
         "timetable": pd.DataFrame(
             {
-                "train": trip.id,
+                "train": train,
                 "line": trip.line,
                 "stock": trip.train_type,
                 "station": call.station.id,
                 "arrival": 60 * _minute(call.arrival) if at else math.nan,
                 "departure": 60 * _minute(call.departure) if at < len(trip.calls) - 1 else math.nan,
-                "stop": call.stops or at in (0, len(trip.calls) - 1),
+                "stop": call.stops or at == len(trip.calls) - 1 or not (at or trip.days_before),
             }
-            for trip in network.trips
+            for train, trip in zip(trains, network.trips, strict=True)
             for at, call in enumerate(trip.calls)
         ),
         "blockades": pd.DataFrame(closed, columns=["from", "to", "start", "end"]),
@@ -66,14 +69,13 @@ def disruption_instance(day: ServiceDay, blockades: Sequence[Blockade]) -> Impor
     return day.imported(
         settings,
         tables,
-        "tracks.csv, km: as the crow flies. Tracks follow from the calls: an express runs over"
-        " those of the stopping trains.",
+        f"tracks.csv, km: {LENGTH_RULE}. An express runs over the tracks of the stopping trains.",
         f"tracks.csv, tracks: {TRACK_RULE}.",
         "stations.csv, turn and shunt: at junctions, and wherever a train starts or ends.",
         f"stations.csv, platforms: there, the most in use at once plus {_SPARE_PLATFORMS};"
         " elsewhere no limit.",
         "timetable.csv: passing times are by distance, and all times are rounded to the minute.",
-        "timetable.csv, stock: the letters that begin the route's or the train's name.",
+        f"timetable.csv, stock: {TYPE_RULE}.",
         "instance.toml: headways, the horizon and costs are pyrail's defaults.",
         *([] if closed else ["blockades.csv: it is empty. Add a row, or give --blockade."]),
     )

@@ -3,17 +3,21 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import networkx as nx
 import pandas as pd
 
 from pyrail.errors import Fault, InputError
-from pyrail.gtfs.feed.stations import Station, find_station
+from pyrail.gtfs.feed.stations import Station
+from pyrail.gtfs.instances.metro_lines import Line
+from pyrail.gtfs.instances.names import find_station
 
 #: The made-up demand fills the trains to this share where they are fullest.
 FULLEST = 0.8
-_HOUR, _SHOULDER, _DECAY_STOPS = 3600, 0.5, 12
+#: Passengers ride from this long before the span to this long after it, at half the rate.
+SHOULDER_SECONDS, _SHOULDER = 3600, 0.5
+_DECAY_STOPS = 12  # Each time that a journey is this much longer, 1/e as many make it.
 
 
 def counted_demand(demand: pd.DataFrame, stops: Mapping[str, Station], label: str) -> pd.DataFrame:
@@ -32,24 +36,31 @@ def counted_demand(demand: pd.DataFrame, stops: Mapping[str, Station], label: st
     )
 
 
-def made_up_demand(seats: nx.Graph, start: int, end: int) -> pd.DataFrame:
-    """A gravity model: well served stations draw more, and far ones less.
-
-    `seats` has the stations, and each segment's `seats` per hour and direction.
-    """
+def made_up_demand(capacity: Mapping[Line, int], start: int, end: int) -> pd.DataFrame:
+    """A gravity model: well served stations draw more, and far ones less."""
+    # Each segment has its seats a second. Rides lead from stop to stop.
+    seats, rides = nx.DiGraph(), nx.DiGraph()
+    for line, passengers in capacity.items():
+        rate = passengers / line.mean_headway(start, end)
+        for pattern in line.directions.values():
+            rides.add_edges_from(pairwise(compress(pattern.path, pattern.stops)))
+            for segment in pairwise(pattern.path):
+                before = seats.get_edge_data(*segment, {"seats": 0})["seats"]
+                seats.add_edge(*segment, seats=before + rate)
     draw = {station: math.sqrt(total) for station, total in seats.degree(weight="seats")}
     flows, load = {}, Counter[tuple[str, str]]()
-    for origin, paths in nx.all_pairs_shortest_path(seats):
-        for destination, path in paths.items():
-            if origin != destination:
+    for origin in rides:
+        reached = nx.descendants(rides, origin)
+        for destination, path in nx.single_source_shortest_path(seats, origin).items():
+            if destination in reached:
                 flow = draw[origin] * draw[destination] * math.exp(-len(path) / _DECAY_STOPS)
                 flows[origin, destination] = flow
                 load.update(dict.fromkeys(pairwise(path), flow))
     scale = FULLEST / max(total / seats.edges[segment]["seats"] for segment, total in load.items())
     spans = [
-        (max(start - _HOUR, 0), start, _SHOULDER),
+        (max(start - SHOULDER_SECONDS, 0), start, _SHOULDER),
         (start, end, 1),
-        (end, end + _HOUR, _SHOULDER),
+        (end, end + SHOULDER_SECONDS, _SHOULDER),
     ]
     return pd.DataFrame(
         {
@@ -57,7 +68,7 @@ def made_up_demand(seats: nx.Graph, start: int, end: int) -> pd.DataFrame:
             "destination": destination,
             "start": first,
             "end": last,
-            "passengers": round(flow * scale * share * (last - first) / _HOUR, 1),
+            "passengers": round(flow * scale * share * (last - first), 1),
             "source": "made up",
         }
         for first, last, share in spans

@@ -1,143 +1,145 @@
-"""Finds a metro's lines, their headways and the platforms that they share."""
+"""Pairs stopping patterns into lines, and states their departures as headways."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, groupby, pairwise
 
-import networkx as nx
+from pyrail.gtfs.feed.stations import Station
+from pyrail.gtfs.instances.metro_patterns import Pattern
+from pyrail.gtfs.instances.names import unique_names
 
-from pyrail.gtfs.feed.trips import Call, Trip
-
-Path = tuple[str, ...]
-
-# A branch with a smaller share of its line's trips is a depot run or the like.
-_LEAST_SHARE = 0.15
+#: The longest that the planner takes. A longer gap is one with no trains.
+LONGEST_HEADWAY = 7200
 
 
-@dataclass
+@dataclass(frozen=True)
 class Line:
-    #: The stations in the `up` direction.
-    path: Path
-    name: str = ""
-    up: list[Trip] = field(default_factory=list)
-    down: list[Trip] = field(default_factory=list)
+    name: str
+    up: Pattern
+    #: Over the same stations; None on a one-way line.
+    down: Pattern | None
 
-    def way_of(self, path: Path) -> list[Trip] | None:
-        """The direction in which the line passes all of these stations, if it does."""
-        for own, trips in ((self.path, self.up), (self.path[::-1], self.down)):
-            stations = iter(own)
-            if all(station in stations for station in path):
-                return trips
-        return None
+    @property
+    def directions(self) -> dict[str, Pattern]:
+        return {"up": self.up} | ({"down": self.down} if self.down else {})
 
-    def headway(self, start: int, end: int) -> float | None:
-        """Seconds between its trips in that span, where they are densest."""
-        gaps = []
-        for trips in (self.up, self.down):
-            departures = defaultdict(list)
-            for call in (call for trip in trips for call in trip.calls[:-1]):
-                if start <= call.departure < end:
-                    departures[call.station.id].append(call.departure)
-            if departures:
-                densest = max(departures.values(), key=len)
-                times = sorted(densest)
-                spread = (times[-1] - times[0]) / max(len(times) - 1, 1)
-                # A few trips close together are not a dense service.
-                gaps.append(
-                    max(spread, (end - start) / (len(times) + 1)) if spread else end - start
-                )
-        return sum(gaps) / len(gaps) if gaps else None
+    def mean_headway(self, start: int, end: int) -> int:
+        trips = [_count(pattern, start, end) for pattern in self.directions.values()]
+        mean = (end - start) * len(trips) / sum(trips) if any(trips) else LONGEST_HEADWAY
+        return max(1, round(min(mean, LONGEST_HEADWAY)))
 
 
-def open_path(trip: Trip) -> Path:
-    """The trip's stations until one comes again, since a line has two ends."""
-    path = trip.path
-    return path[: next((at for at, stop in enumerate(path) if stop in path[:at]), len(path))]
+def _count(pattern: Pattern, start: int, end: int) -> int:
+    return sum(start <= time < end for time in pattern.times())
 
 
-def find_lines(trips: Sequence[Trip], start: int, end: int) -> list[Line]:
-    """The lines that run in that span. Short workings and expresses count with their line."""
-    during = [t for t in trips if t.calls[0].departure < end and t.calls[-1].arrival > start]
-    lines = []
-    for family in _families(during):
-        own: list[Line] = []
-        counts = Counter(map(open_path, family))
-        usual = [path for path, count in counts.items() if count >= _LEAST_SHARE * len(family)]
-        for path in sorted(usual or counts, key=lambda path: (-len(path), -counts[path], path)):
-            if all(line.way_of(path) is None for line in own):
-                own.append(Line(path))
-        routes = {trip.route for trip in family}
-        for trip in (trip for trip in trips if trip.route in routes):
-            path = open_path(trip)
-            ways = [way for line in own if (way := line.way_of(path)) is not None]
-            # A rare trip beyond a line's end still serves the line.
-            for line in () if ways else own:
-                shared = tuple(station for station in path if station in line.path)
-                if 2 * len(shared) > len(line.path) and (way := line.way_of(shared)) is not None:
-                    ways.append(way)
-            for way in ways[:1]:
-                way.append(trip)
-        lines += [line for line in own if line.headway(start, end)]
-    _name(lines)
-    return sorted(lines, key=lambda line: line.name)
+def find_lines(
+    patterns: Sequence[Pattern], stations: Mapping[str, Station], start: int, end: int
+) -> list[Line]:
+    """Those with a departure in the span, or with the only train under way then to a station."""
+    running = [pattern for pattern in patterns if _count(pattern, start, end)]
+    for pattern in sorted(patterns, key=lambda pattern: -len(pattern.path)):
+        ends = zip(pattern.times(), pattern.times(-1), strict=True)
+        under_way = any(first < start < last for first, last in ends)
+        if under_way and _served([pattern]) - _served(running):
+            running.append(pattern)
+    lines = [
+        Line(_route_name(up, down), up, down)
+        for up, down in _paired(running, [p for p in patterns if p not in running])
+    ]
+    return sorted(_named(lines, stations), key=lambda line: line.name)
 
 
-def _families(trips: Sequence[Trip]) -> list[list[Trip]]:
-    """Trips by route. Some feeds have a route for each direction; those are joined."""
+def _served(patterns: Sequence[Pattern]) -> set[str]:
+    return {s for p in patterns for s, stops in zip(p.path, p.stops, strict=True) if stops}
+
+
+def _paired(
+    running: Sequence[Pattern], others: Sequence[Pattern]
+) -> Iterator[tuple[Pattern, Pattern | None]]:
+    """Each of `running` with its way back, which may be one of the `others`."""
+
+    def misfit(one: Pattern, other: Pattern) -> tuple[bool, bool, bool, int]:
+        skips = sum(a != b for a, b in zip(one.stops, other.stops[::-1], strict=True))
+        return (
+            other in others,
+            _stem(one.route) != _stem(other.route),
+            one.route != other.route,
+            skips,
+        )
+
+    mirrored = [
+        (one, other)
+        for one, other in combinations([*running, *others], 2)
+        if one.path == other.path[::-1] and one in running
+    ]
+    paired: set[Pattern] = set()
+    for both in sorted(mirrored, key=lambda both: misfit(*both)):
+        if paired.isdisjoint(both):
+            paired.update(both)
+            up, down = sorted(both, key=lambda pattern: pattern.path)
+            yield up, down
+    yield from ((pattern, None) for pattern in running if pattern not in paired)
+
+
+def _stem(route: str) -> str:
+    return re.sub(r"[\W_]+[^\W_]+\W*$", "", route)
+
+
+def _route_name(up: Pattern, down: Pattern | None) -> str:
+    if down is None or up.route == down.route:
+        return up.route
+    # "Red-N" and "Red-S" are "Red".
+    stem = _stem(up.route) if _stem(up.route) == _stem(down.route) else ""
+    return stem or "/".join(sorted([up.route, down.route]))
+
+
+def _named(lines: Sequence[Line], stations: Mapping[str, Station]) -> list[Line]:
+    """A route's fullest pattern keeps its name. The others are named by how they differ."""
     by_route = defaultdict(list)
-    for trip in trips:
-        by_route[trip.route].append(trip)
-    joined = nx.utils.UnionFind(by_route)
-    one_way: dict[Path, str] = {}
-    for route, own in by_route.items():
-        paths = Counter(map(open_path, own))
-        main = max(paths, key=lambda path: paths[path] * len(path))
-        if all(Line(main[::-1], up=own).way_of(path) is not own for path in paths):
-            ends = main[0], main[-1]
-            joined.union(route, one_way.pop(ends[::-1], None) or one_way.setdefault(ends, route))
-    families = sorted(sorted(routes) for routes in joined.to_sets())
-    return [[trip for route in routes for trip in by_route[route]] for routes in families]
+    for line in sorted(lines, key=lambda n: (-sum(n.up.stops), -len(n.up.trips), n.up.path)):
+        by_route[line.name].append(line)
+    names = {}
+    for route, (main, *others) in by_route.items():
+        names[main] = route
+        for line in others:
+            first, last = line.up.path[0], line.up.path[-1]
+            usual = main.up.path[0], main.up.path[-1]
+            ends = [stations[s].name for s in (first, last) if s not in usual]
+            via = [stations[s].name for s in line.up.path if s not in main.up.path]
+            if len(ends) == 1 and line.down:
+                names[line] = f"{route} to {ends[0]}"
+            elif ends or not (line.down or main.down or first == usual[0]):
+                names[line] = f"{route}, {stations[first].name} to {stations[last].name}"
+            elif via:
+                names[line] = f"{route} via {via[0]}"
+            else:
+                names[line] = route + " express" * (sum(line.up.stops) < sum(main.up.stops))
+    unique = unique_names(names.values())
+    return [replace(line, name=name) for line, name in zip(names, unique, strict=True)]
 
 
-def _name(lines: list[Line]) -> None:
-    for line in lines:
-        names = sorted({trip.line for trip in (*line.up, *line.down)})
-        # "Red-N" and "Red-S" are "Red".
-        stems = {re.sub(r"[\W_]+[^\W_]+\W*$", "", name) for name in names}
-        line.name = (stems.pop() if len(names) > len(stems) == 1 else "") or "/".join(names)
-    counts, seen = Counter(line.name for line in lines), Counter[str]()
-    for line in lines:
-        if counts[line.name] > 1:
-            seen[line.name] += 1
-            line.name += f" #{seen[line.name]}"
+def headway_spans(
+    pattern: Pattern, end: int, shortest: int
+) -> Iterator[tuple[int, int, int | None]]:
+    """Start, end and headway of spans that give just its departures, from 00:00 to `end` or later.
 
-
-def shared_platforms(lines: Sequence[Line]) -> dict[tuple[str, str, bool], str]:
-    """A label by line, station and whether it is `up`, where lines share a platform.
-
-    They do if the feed gives them one stop, and they come from or go to the same station.
+    A span with no headway has no trains. Trips that are closer than `shortest` get one each.
     """
-    users = defaultdict(list)
-    for line in lines:
-        for up, path, trips in ((True, line.path, line.up), (False, line.path[::-1], line.down)):
-            stops = _usual_stops([call for trip in trips for call in trip.calls])
-            for way in pairwise(path):
-                for station in way:
-                    users[way, station, stops.get(station)].append((line.name, station, up))
-    joined = nx.utils.UnionFind()
-    for sharing in users.values():
-        joined.union(*sharing)
-    labels: dict[tuple[str, str, bool], str] = {}
-    count = Counter[str]()
-    for platform in sorted(sorted(users) for users in joined.to_sets() if len(users) > 1):
-        station = platform[0][1]
-        count[station] += 1
-        labels |= dict.fromkeys(platform, f"P{count[station]}")
-    return labels
-
-
-def _usual_stops(calls: list[Call]) -> dict[str, str]:
-    counts = Counter((call.station.id, call.platform) for call in calls)
-    return dict(stop for stop, _ in reversed(counts.most_common()))
+    times: list[int] = []
+    for time in sorted(pattern.times()):
+        # Two trips in one second are one after the other.
+        times.append(max(round(time), times[-1] + 1 if times else 0))
+    if times[0]:
+        yield 0, times[0], None
+    for gap, group in groupby(pairwise([*times, max(end, times[-1] + 1)]), lambda g: g[1] - g[0]):
+        own = list(group)
+        if shortest <= gap <= LONGEST_HEADWAY:
+            yield own[0][0], own[-1][1], gap
+            continue
+        for time, following in own:
+            yield time, min(following, time + LONGEST_HEADWAY), LONGEST_HEADWAY
+            if gap > LONGEST_HEADWAY:
+                yield time + LONGEST_HEADWAY, following, None

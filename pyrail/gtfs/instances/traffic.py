@@ -2,25 +2,26 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
 
-import numpy as np
 import pandas as pd
 
+from pyrail.files.clock import DAY
 from pyrail.gtfs.feed.service_day import ServiceDay
-from pyrail.gtfs.feed.stations import unique_names
 from pyrail.gtfs.feed.trips import Trip
 from pyrail.gtfs.imported import Imported
+from pyrail.gtfs.instances.names import unique_names
+from pyrail.gtfs.network.capacity import CAPACITY_RULE, estimate_capacities
 from pyrail.gtfs.network.detours import MOST_DETOURS, Detours, Route
-from pyrail.gtfs.network.links import Network, Pair, infer_network, links_of, pair
+from pyrail.gtfs.network.graph import LENGTH_RULE, Network
+from pyrail.gtfs.network.hops import Pair, links_of, pair
 from pyrail.gtfs.network.tracks import TRACK_RULE, count_tracks
+from pyrail.gtfs.network.trains import TYPE_RULE, main_line
 
 _HOUR, _HOURS = 3600, 24
-# Capacity leaves a quarter to spare, and a quiet line has room for a detour.
-_SPARE, _LEAST_SINGLE, _LEAST_DOUBLE = 1.25, 3, 4
 # Per train; per train and hour of its run; per train and hour of delay.
 _CANCEL, _CANCEL_PER_HOUR, _DELAY = 20, 20, 10
 # Periods grow until all routes' links, times the periods of a day, are no more than this.
@@ -41,7 +42,7 @@ Minutes = Mapping[tuple[Pair, str], float]
 
 
 def traffic_instance(day: ServiceDay) -> Imported:
-    network = infer_network(day)
+    network = main_line(replace(day, trips=_without_repeats(day.trips)))
     minutes = _running_times(network)
     relations, divided = _relations(network, minutes)
     size = sum(len(route) - 1 for relation in relations for route in relation.routes) * _HOURS
@@ -58,7 +59,8 @@ def traffic_instance(day: ServiceDay) -> Imported:
     )
     named = list(zip(ids, relations, strict=True))
     single = {link for link in links if tracks[link] == 1}
-    capacity = _capacities(relations, minutes, single, period)
+    flows = [(r.routes[0], _route_minutes(r, minutes), r.departures) for r in relations]
+    capacity = estimate_capacities(flows, single, period)
     needed = {(k, r.train_type) for r in relations for way in r.routes for k in links_of(way)}
     stations = sorted(network.stations.values(), key=lambda station: (station.name, station.id))
     tables = {
@@ -90,25 +92,42 @@ def traffic_instance(day: ServiceDay) -> Imported:
             {"relation": key, "route": route} for key, r in named for route in r.routes
         ),
     }
-    mended = {**day.mended, "trips that end where they start, counted as two": divided}
-    return replace(day, mended=mended).imported(
+    day.log.mended["trips that end where they start, counted as two"] = divided
+    return day.imported(
         {"kind": "traffic", "traffic_period_hours": period},
         tables,
-        "links.csv, km: as the crow flies. Links follow from the calls: an express runs over"
-        " those of the stopping trains.",
+        f"links.csv, km: {LENGTH_RULE}. An express runs over the links of the stopping trains.",
         f"links.csv, track: {TRACK_RULE}.",
-        f"links.csv, capacity: the busiest hour plus {_SPARE - 1:.0%}, and at least"
-        f" {_LEAST_SINGLE} (single) or {_LEAST_DOUBLE} (double). Trains that are not in the feed,"
-        " such as freight, are not counted.",
+        f"links.csv, capacity: {CAPACITY_RULE}. Trains that are not in the feed, such as freight,"
+        " are not counted.",
+        f"runtimes.csv, train_type: {TYPE_RULE}.",
         "runtimes.csv: the median of each type, with its stops. On a detour, the slowest type's.",
         f"relations.csv: a cancellation costs {_CANCEL}, and {_CANCEL_PER_HOUR} for each hour of"
         f" the run; an hour of delay costs {_DELAY}.",
         f"routes.csv: today's route, and up to {MOST_DETOURS} slower ones.",
-        "demand.csv: this day's trains by the hour, taken for every day.",
+        "demand.csv: this day's trains by the hour, taken for every day. So those that run past"
+        " midnight stand for the evening before's too.",
         f"instance.toml, traffic_period_hours: {period}, to suit the size of the network.",
         'instance.toml, kind: to plan works, set it to "renewal", set start and periods, and add'
         " projects.csv, tasks.csv and blockings.csv.",
     )
+
+
+def _without_repeats(trips: Sequence[Trip]) -> tuple[Trip, ...]:
+    """The traffic day wraps round, so tonight's train is last night's too, if both run."""
+    tonight = Counter(
+        (t.path[0], t.path[-1], back)
+        for t in trips
+        if not t.days_before
+        for back in range(1, math.ceil(t.calls[-1].arrival / DAY))
+    )
+    kept = []
+    for trip in trips:
+        key = trip.path[0], trip.path[-1], trip.days_before
+        tonight[key] -= 1
+        if tonight[key] < 0:
+            kept.append(trip)
+    return tuple(kept)
 
 
 def _running_times(network: Network) -> Minutes:
@@ -160,9 +179,13 @@ def _split_round_trip(trip: Trip) -> list[tuple[int, int]]:
     return [(0, away[len(away) // 2]), (away[len(away) // 2], len(path) - 1)]
 
 
+def _route_minutes(relation: _Relation, minutes: Minutes) -> list[float]:
+    return [minutes[link, relation.train_type] for link in links_of(relation.routes[0])]
+
+
 def _relation_row(key: str, relation: _Relation, minutes: Minutes) -> dict[str, object]:
     route = relation.routes[0]
-    hours = sum(minutes[link, relation.train_type] for link in links_of(route)) / 60
+    hours = sum(_route_minutes(relation, minutes)) / 60
     return {
         "relation": key,
         "origin": route[0],
@@ -172,34 +195,3 @@ def _relation_row(key: str, relation: _Relation, minutes: Minutes) -> dict[str, 
         "shift_cost": _DELAY,
         "time_cost": _DELAY,
     }
-
-
-def _capacities(
-    relations: list[_Relation], minutes: Minutes, single: set[Pair], period: int
-) -> dict[Pair, int]:
-    """Enough for today's trains as the traffic model counts them, by the hour or by `period`."""
-    peaks: dict[Pair, float] = defaultdict(float)
-    for hours in {1, period}:
-        use: dict[Pair, np.ndarray] = {}
-        for relation in relations:
-            wanted = np.array([relation.departures[hour] for hour in range(_HOURS)])
-            wanted = wanted.reshape(-1, hours).mean(axis=1)
-            elapsed = 0.0
-            for way in pairwise(relation.routes[0]):
-                entered = elapsed
-                elapsed += minutes[pair(*way), relation.train_type] / 60 / hours
-                track = pair(*way) if pair(*way) in single else way
-                passing = (_shifted(wanted, entered) + _shifted(wanted, elapsed)) / 2
-                use[track] = use.get(track, 0) + passing
-        for track, trains in use.items():
-            peaks[pair(*track)] = max(peaks[pair(*track)], trains.max())
-    return {
-        link: max(math.ceil(_SPARE * peak), _LEAST_SINGLE if link in single else _LEAST_DOUBLE)
-        for link, peak in peaks.items()
-    }
-
-
-def _shifted(departures: np.ndarray, periods: float) -> np.ndarray:
-    """A day's departures as they pass a point so many periods on."""
-    whole, share = int(periods), periods % 1
-    return (1 - share) * np.roll(departures, whole) + share * np.roll(departures, whole + 1)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import networkx as nx
 
-from pyrail.gtfs.network.links import Pair, links_of, pair
+from pyrail.gtfs.network.hops import Pair, links_of, pair
 from pyrail.gtfs.network.tracks import line_sections
 
 Route = tuple[str, ...]

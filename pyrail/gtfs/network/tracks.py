@@ -6,7 +6,8 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 
-from pyrail.gtfs.network.links import Network, Pair, pair
+from pyrail.gtfs.network.graph import Network
+from pyrail.gtfs.network.hops import Pair, pair
 
 TRACK_RULE = (
     "one track on a stretch between junctions where no two trains meet between stations, four on"
@@ -27,7 +28,7 @@ def count_tracks(network: Network) -> dict[Pair, int]:
         ways = [[np.reshape(runs[way], (-1, 2)) for way in ((a, b), (b, a))] for a, b in stretch]
         least = 2 if any(_meet(out, back) for out, back in ways) else 1
         for link, (out, back) in zip(stretch, ways, strict=True):
-            tracks[link] = 4 if _overtakings(out) + _overtakings(back) >= _OVERTAKINGS else least
+            tracks[link] = 4 if overtakings(out) + overtakings(back) >= _OVERTAKINGS else least
     return tracks
 
 
@@ -44,6 +45,7 @@ def _meet(out: np.ndarray, back: np.ndarray) -> bool:
     return bool(((out[:, :1] < back[:, 1]) & (back[:, 0] < out[:, 1:])).any())
 
 
-def _overtakings(runs: np.ndarray) -> int:
+def overtakings(runs: np.ndarray) -> int:
+    """`runs` has a departure and an arrival in each row."""
     later = runs[:, :1] > runs[:, 0] + _ROUNDING
     return int((later & (runs[:, 1:] < runs[:, 1] - _ROUNDING)).sum())

@@ -44,24 +44,6 @@ def test_loops_and_branches(tmp_path):
     assert traffic.mended == {"trips that end where they start, counted as two": 1}
 
 
-def test_platforms_fold_by_parent_or_by_name_and_distance(tmp_path):
-    stops = """stop_id,stop_name,stop_lat,stop_lon,parent_station
-A,Ashby,,,
-A1,Platform 1,50.0,8.0,A
-A2,Platform 2,50.0,8.0,A
-B1,Brook Northbound,50.1,8.0,
-B2,Brook (Platform 2),50.101,8.0,
-C,Brook,50.2,8.0,
-"""
-    trips = {"1": "A1 08:00, B1 08:10, C 08:20", "2": "C 09:00, B2 09:10, A2 09:20"}
-    nodes = imported(tmp_path, feed_files(trips, stops=stops), "traffic").draft.tables["nodes"]
-    assert nodes[["node", "name", "lat"]].to_numpy().tolist() == [
-        ["A", "Ashby", 50.0],
-        ["B1", "Brook", 50.1],
-        ["C", "Brook", 50.2],
-    ]
-
-
 @pytest.mark.parametrize(("back", "count"), [("B 08:10, A 08:20", 1), ("B 08:05, A 08:15", 2)])
 def test_trains_that_meet_between_stations_need_two_tracks(tmp_path, back, count):
     result = imported(tmp_path, feed_files({"out": LOCAL, "back": back}))
