@@ -32,9 +32,9 @@ def _code(codes: Sequence[int], text: str) -> int:
 
 #: How to read a cell, which gives -1 if it cannot be; and what it should be.
 _Cell = tuple[Callable[[str], int], str]
-_DATE = _ordinal, "a date, such as 20270504"
-_FLAG = partial(_code, (0, 1)), "0 or 1"
-_EXCEPTION = partial(_code, (_ADDED, _REMOVED)), "1 or 2"
+_DATE: _Cell = _ordinal, "a date, such as 20270504"
+_FLAG: _Cell = partial(_code, (0, 1)), "0 or 1"
+_EXCEPTION: _Cell = partial(_code, (_ADDED, _REMOVED)), "1 or 2"
 
 
 class Calendar:

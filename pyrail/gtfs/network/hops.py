@@ -78,9 +78,13 @@ def split_into_legs(
             reached[end].update(hop.ends, (w.station for w in lines[hop]))
     legs = {}
     for hop, line in lines.items():
-        own = {*hop.ends, *(w.station for w in line)}
-        legs[hop] = list(_legs(hop, [w for w in line if len(reached[w.station] & own) > 1]))
-    # A trip with no shape runs as one with a shape does, unless it states another length.
+        near = {*hop.ends, *(w.station for w in line)}
+        legs[hop] = list(_legs(hop, [w for w in line if len(reached[w.station] & near) > 1]))
+    return _share_shapes(legs)
+
+
+def _share_shapes(legs: dict[Hop, list[Leg]]) -> dict[Hop, list[Leg]]:
+    """A trip with no shape runs as one with a shape does, unless it states another length."""
     shaped = {
         hop.ends: (hop.course.km, own)
         for hop, own in legs.items()
