@@ -11,6 +11,7 @@ from pyrail.core.context import Context
 from pyrail.core.result import Result
 from pyrail.core.solution import Verdict
 from pyrail.engine.models import Models
+from pyrail.engine.rules_file import RulesSource
 from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
 from pyrail.errors import InputError
@@ -26,16 +27,19 @@ def check(
     result: Given | None = None,
     *,
     settings: Mapping[str, Any] | None = None,
+    rules: RulesSource | None = None,
     workers: int | None = None,
 ) -> Verdict:
     """Validate an instance. With a result (a path, a `Result` or tables), verify and price it."""
-    instance = load(instance, settings)
-    if result is None:
-        return Verdict(warnings=instance.dataset.warnings)
-    method, tables = solution_of(instance, result)
+    instance, models = load(instance, settings, rules=rules), Models.load()
     with closing(Workers(workers)) as pool:
-        context = Context(Engine(Models.load()), pool, method)
-        return instance.planner.check(instance.data, tables, context)
+        context = Context(Engine(models), pool, own=instance.own_rules(models))
+        if result is not None:
+            context.method, tables = solution_of(instance, result)
+            return instance.verdict(tables, context)
+        if context.own:
+            context.own.verify(context)
+        return Verdict(warnings=(*instance.dataset.warnings, *context.warnings))
 
 
 def solution_of(instance: Instance, given: Given) -> tuple[str, Tables]:

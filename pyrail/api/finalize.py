@@ -7,7 +7,7 @@ from pyrail.api.load import Instance
 from pyrail.core.context import Context
 from pyrail.core.result import Result
 from pyrail.core.run import Run
-from pyrail.core.solution import Solution, Verdict
+from pyrail.core.solution import Solution, Verdict, rounding
 from pyrail.engine.discovery import driver_for
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Status
@@ -34,8 +34,16 @@ class Judge:
         self.failure: EngineError | None = None
 
     def note(self, solution: Solution, verdict: Verdict) -> None:
-        if verdict.valid and (not self.cheapest or _cost(verdict) <= _cost(self.cheapest[1])):
+        least = _cost(self.cheapest[1]) if self.cheapest else float("inf")
+        if verdict.valid and _cost(verdict) <= least + rounding(least):
             self.cheapest = solution, verdict
+
+    def _check(self, solution: Solution) -> Verdict:
+        try:
+            return self.instance.verdict(solution.tables, self.context)
+        except EngineError:
+            # A solver that has crashed gets a fresh process.
+            return self.instance.verdict(solution.tables, self.context)
 
     def choose(self, run: Run, warnings: list[str]) -> tuple[Solution, Verdict] | None:
         """The solution to hand over. `warnings` gets the reason for each that is dropped."""
@@ -43,9 +51,7 @@ class Judge:
             if self.cheapest and solution is self.cheapest[0] and not self.cheapest[1].provisional:
                 break
             try:
-                verdict = self.instance.planner.check(
-                    self.instance.data, solution.tables, self.context
-                )
+                verdict = self._check(solution)
             except (OutOfTimeError, EngineError) as error:
                 self.failure = error if isinstance(error, EngineError) else None
                 warnings.append(f"A solution could not be checked, and was dropped. {error}")
@@ -94,7 +100,8 @@ def conclude(run: Run, judge: Judge) -> Result:
     if chosen is None and run.clash is not None:
         return replace(result, status=Status.INFEASIBLE, bound=None, summary=(run.clash,))
     if chosen is None:
-        return replace(result, summary=("No solution was found in the time given.",))
+        barred = [f"The last that was tried fails: {run.refusal}"] if run.refusal else []
+        return replace(result, summary=("No solution was found in the time given.", *barred))
     result = _with_solution(result, run, *chosen)
     if result.objective is None:
         return result
@@ -113,13 +120,19 @@ def _with_solution(result: Result, run: Run, solution: Solution, verdict: Verdic
         bound = bound if agreed and verdict.valid and solution.from_model else None
         if not solution.from_model:
             warnings.append("The edited models gave no solution: this one may break their rules.")
-    if bound is not None and objective is not None and bound > objective + slack:
+    if (
+        bound is not None
+        and objective is not None
+        and bound > objective + tolerance(objective + run.offset) + rounding(objective)
+    ):
         warnings.append(f"The bound {bound:g} lies above a checked cost, and was dropped.")
         bound = None
     proven = False
     if bound is not None and objective is not None:
         least = min(objective, solution.objective) if agreed else objective
-        proven = least - bound <= _PROOF_SHARE * max(10.0, abs(least))
+        # Measured on the part that solutions differ in, but no finer than a float holds.
+        scale = max(10.0, abs(least + run.offset), 1e-5 * abs(least))
+        proven = least - bound <= _PROOF_SHARE * scale
         bound = objective if proven else min(bound, objective)
     tables = {**run.tables, **solution.tables, **verdict.tables}
     return replace(

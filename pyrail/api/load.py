@@ -2,14 +2,19 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from pyrail import bundled
 from pyrail.api.registry import PLANNERS, SCHEMAS
+from pyrail.core.context import Context
+from pyrail.core.own_rules import OwnRules
 from pyrail.core.planner import Planner
-from pyrail.errors import InputError, did_you_mean
+from pyrail.core.solution import Verdict
+from pyrail.engine.models import Models
+from pyrail.engine.rules_file import RulesFile, RulesSource, find_rules
+from pyrail.errors import InputError, ModelError, did_you_mean
 from pyrail.files.dataset import Dataset
 from pyrail.files.read import read_instance
 from pyrail.files.schema import Draft, Settings, Tables
@@ -27,6 +32,9 @@ class Instance:
     data: Any = field(repr=False)
     #: The tables that stand in for the source's own.
     replaced: Tables = field(default_factory=dict, repr=False)
+    #: The user's own rules, as they were named and as they were read.
+    rules_source: RulesSource | None = field(default=None, repr=False)
+    rules: RulesFile | None = field(default=None, repr=False)
 
     @property
     def settings(self) -> Settings:
@@ -59,12 +67,44 @@ class Instance:
     def planner(self) -> Planner[Any]:
         return PLANNERS[self.kind]
 
+    def own_rules(self, models: Models) -> OwnRules | None:
+        """Its rules with their data, joined to these models. Raises `InputError`."""
+        if self.rules is None:
+            return None
+        if (vocabulary := self.planner.vocabulary) is None:
+            raise InputError(f"A {self.kind} instance takes no rules of your own.")
+        return OwnRules(self.rules, vocabulary, self.dataset, self.data, models)
+
+    def verdict(self, tables: Tables, context: Context) -> Verdict:
+        """What the planner's checker says of a solution, and MiniZinc of it under the own rules."""
+        verdict = self.planner.check(self.data, tables, context)
+        if context.own is None or not verdict.costs:
+            return verdict
+        try:
+            evaluation = context.own.evaluate(context, tables)
+        except (LookupError, ValueError, ModelError):
+            # A solution that breaks our rules need not fit the vocabulary.
+            if verdict.valid:
+                raise
+            return verdict
+        cost = evaluation.cost if context.own.has_cost else None
+        return replace(
+            verdict,
+            faults=verdict.faults + evaluation.faults,
+            costs={**verdict.costs, **({} if cost is None else {"own": cost})},
+            warnings=(*verdict.warnings, *context.warnings),
+        )
+
 
 Source = str | os.PathLike[str] | Draft | Instance
 
 
 def load(
-    source: Source, settings: Mapping[str, Any] | None = None, *, tables: Tables | None = None
+    source: Source,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    tables: Tables | None = None,
+    rules: RulesSource | None = None,
 ) -> Instance:
     """Read a folder, a workbook, a bundled example or a `Draft` of DataFrames.
 
@@ -73,12 +113,16 @@ def load(
     """
     overrides, replaced = dict(settings or {}), dict(tables or {})
     if isinstance(source, Instance):
-        if not (overrides or replaced):
+        if not (overrides or replaced or rules is not None):
             return source
         overrides, replaced = {**source.overrides, **overrides}, {**source.replaced, **replaced}
+        rules = source.rules_source if rules is None else rules
         source = source.source
     found = source if isinstance(source, Draft) else locate(source)
-    dataset, faults = read_instance(found, SCHEMAS, overrides, replaced)
+    own, unread = find_rules(found if isinstance(found, Path) else None, rules)
+    names = [item.name for _, item in own.open_parameters] if own else []
+    dataset, faults = read_instance(found, SCHEMAS, overrides, replaced, own=names)
+    dataset = replace(dataset, warnings=(*dataset.warnings, *unread))
     planner = PLANNERS[dataset.settings.kind]
     known = [table.name for table in planner.schema.inputs]
     if unknown := [name for name in replaced if name not in known]:
@@ -87,7 +131,7 @@ def load(
         )
     if faults := [*faults, *planner.validate(dataset)]:
         raise InputError(faults, "the instance" if isinstance(source, Draft) else str(source))
-    return Instance(found, overrides, dataset, planner.build(dataset), replaced)
+    return Instance(found, overrides, dataset, planner.build(dataset), replaced, rules, own)
 
 
 def locate(name: str | os.PathLike[str]) -> Path:

@@ -13,10 +13,11 @@ from pyrail.api.interrupts import Interrupts
 from pyrail.api.load import Instance
 from pyrail.api.save import keep, write
 from pyrail.core.context import Context
+from pyrail.core.own_rules import OwnRules
 from pyrail.core.result import Result
-from pyrail.core.run import Progress, Run
+from pyrail.core.run import OUT_OF_MEMORY, Progress, Run
 from pyrail.core.solution import Solution
-from pyrail.engine.discovery import choose_solver
+from pyrail.engine.discovery import choose_solver, verify_flags
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Problem
 from pyrail.engine.solve import Engine
@@ -38,6 +39,8 @@ class Request:
     time_limit: float
     seed: int
     models: Models
+    #: For MiniZinc, with this solver.
+    flags: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -48,6 +51,7 @@ class Request:
         time_limit: float | None,
         seed: int,
         models: str | os.PathLike[str] | None,
+        flags: tuple[str, ...] = (),
     ) -> "Request":
         """From what a user gave, with defaults filled in. Raises `InputError`."""
         known = instance.planner.methods
@@ -63,7 +67,15 @@ class Request:
             raise InputError(f"The seed must be 0 or more, not {seed}.")
         edited = Models.load(Path(models).expanduser() if models else None)
         limit = time_limit or instance.settings.time_limit
-        return cls(instance, chosen, solver, limit, seed, edited)
+        return cls(instance, chosen, solver, limit, seed, edited, flags)
+
+    def engine(self) -> tuple[Engine, OwnRules | None]:
+        """An engine that is ready to run, and the own rules that its models hold."""
+        solver, own = choose_solver(self.solver), self.instance.own_rules(self.models)
+        verify_flags(solver, self.flags)
+        return Engine(
+            own.models if own else self.models, solver, self.seed, {solver: self.flags}
+        ), own
 
 
 @dataclass(frozen=True)
@@ -87,17 +99,20 @@ def carry_out(
     began = time.monotonic() if began is None else began
     instance, method, deadline = request.instance, request.method, began + request.time_limit
     cutoff = deadline + max(_LEEWAY_SECONDS, _LEEWAY_SHARE * request.time_limit)
-    engine = Engine(request.models, choose_solver(request.solver), request.seed)
+    engine, own = request.engine()
     with Interrupts() as interrupts, closing(Workers(workers, cluster)) as pool:
         run = Run(engine, pool, method, deadline, stop=interrupts.stop, began=began, cutoff=cutoff)
         # The check judges by the shipped models, and gets the time that a method reserves.
         shipped = Engine(Models.load())
         checking = Context(shipped, pool, method, deadline, solving=True, interim=True)
+        run.own = checking.own = own
         judge = Judge(instance, checking)
         run.observer = _Observer(judge, out, progress)
         failure: Exception | None = None
         try:
             try:
+                if own:
+                    own.verify(run)
                 if start is not None:
                     _begin_from(start, run, judge)
                 instance.planner.methods[method](instance.data, run)
@@ -107,8 +122,9 @@ def carry_out(
             run.stop.set()
         except OutOfTimeError as late:
             run.warn(str(late))
-        except MemoryError:
-            failure = EngineError("pyrail ran out of memory. Try fewer --workers.")
+        except (EngineError, MemoryError) as error:
+            if not (run.stop.is_set() or run.survives(error)):
+                failure = error if isinstance(error, EngineError) else EngineError(OUT_OF_MEMORY)
         except Exception as error:
             # Compiled code and dying workers turn an interruption into errors of their own.
             failure = None if run.stop.is_set() else error
@@ -119,7 +135,7 @@ def carry_out(
         checking.deadline = max(cutoff, time.monotonic() + _LEEWAY_SECONDS)
         checking.interim = False
         result = conclude(run, judge)
-        failure = failure or (None if result.tables else judge.failure)
+        failure = failure or (None if result.tables else judge.failure or run.failure)
         result = replace(result, interrupted=run.stop.is_set(), error=str(failure or ""))
         if out is not None and (result.tables or not (failure or result.interrupted)):
             keep(instance, result, out)
@@ -134,9 +150,11 @@ def _begin_from(start: Given, run: Run, judge: Judge) -> None:
     _, tables = solution_of(judge.instance, start)
     run.phase = "checking the start"
     run.poll()
-    verdict = judge.instance.planner.check(judge.instance.data, tables, judge.context)
+    verdict = judge.instance.verdict(tables, judge.context)
     cost = verdict.objective if verdict.valid else None
-    run.start = Solution(tables, float("inf") if cost is None else cost, from_model=False)
+    own_cost = None if cost is None else verdict.costs.get("own", 0.0)
+    objective = float("inf") if cost is None else cost
+    run.start = Solution(tables, objective, from_model=False, own_cost=own_cost)
     if cost is not None:
         judge.note(run.start, verdict)
         run.metrics["start_objective"] = cost

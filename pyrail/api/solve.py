@@ -11,6 +11,8 @@ from pyrail.api.load import Source, load
 from pyrail.api.runner import Request, carry_out
 from pyrail.core.result import Result
 from pyrail.core.run import Progress
+from pyrail.engine.discovery import solver_flags
+from pyrail.engine.rules_file import RulesSource
 from pyrail.files.results import check_destination
 
 
@@ -24,6 +26,9 @@ def solve(
     cluster: str | None = None,
     seed: int = 0,
     settings: Mapping[str, Any] | None = None,
+    rules: RulesSource | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+    threads: int | None = None,
     models: str | os.PathLike[str] | None = None,
     start: Given | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -37,7 +42,8 @@ def solve(
     that solution as its `result`.
     """
     began = time.monotonic() if began is None else began
-    request = Request.of(load(instance, settings), method, solver, time_limit, seed, models)
+    loaded, flags = load(instance, settings, rules=rules), solver_flags(solver_options, threads)
+    request = Request.of(loaded, method, solver, time_limit, seed, models, flags)
     place = None if out is None else Path(out).expanduser()
     if place is not None:
         check_destination(place, request.instance.path)

@@ -21,6 +21,7 @@ def check(
     ] = None,
     assignments: options.Assignments = None,
     blockade: options.Blockades = None,
+    rules: options.Rules = None,
     workers: options.WorkerCount = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -29,7 +30,7 @@ def check(
     Example: pyrail check junction results/junction
     """
     try:
-        loaded = options.load(instance, assignments, blockade)
+        loaded = options.load(instance, assignments, blockade, rules=rules)
         verdict = pyrail.check(loaded, result, workers=workers)
     except pyrail.InputError as error:
         if as_json:

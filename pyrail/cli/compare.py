@@ -45,6 +45,7 @@ def compare(
     seed: options.Seed = 0,
     assignments: options.Assignments = None,
     blockade: options.Blockades = None,
+    rules: options.Rules = None,
     models: options.ModelFolder = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Default: results/<instance>-compare.")
@@ -55,7 +56,7 @@ def compare(
 
     Example: pyrail compare junction-traffic --solver highs --solver coin-bc
     """
-    loaded = options.load(instance, assignments, blockade, iterations)
+    loaded = options.load(instance, assignments, blockade, iterations, rules)
     out = out or Path("results", f"{loaded.stem}-compare")
     values = options.assigned(vary, "--vary")
     with showing_progress() as progress:

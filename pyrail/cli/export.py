@@ -23,13 +23,14 @@ def export(
     workers: options.WorkerCount = None,
     assignments: options.Assignments = None,
     blockade: options.Blockades = None,
+    rules: options.Rules = None,
     models: options.ModelFolder = None,
 ) -> None:
     """Write the models and data as a MiniZinc IDE project.
 
     Example: pyrail export junction-traffic my-models
     """
-    loaded = options.load(instance, assignments, blockade, iterations)
+    loaded = options.load(instance, assignments, blockade, iterations, rules)
     with showing_progress() as progress:
         project = pyrail.export(
             loaded,

@@ -83,6 +83,19 @@ Blockades = Annotated[
 ModelFolder = Annotated[
     str | None, typer.Option(metavar="DIR", help="Run your edited copy of the models.")
 ]
+Rules = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Your own MiniZinc rules. Default: the instance's rules.mzn."
+    ),
+]
+SolverOptions = Annotated[
+    list[str] | None,
+    typer.Option("--solver-option", metavar="KEY=VALUE", help="A solver's own flag. Repeatable."),
+]
+Threads = Annotated[
+    int | None, typer.Option(metavar="N", help="For each solver of an installed MiniZinc.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on stdout.")]
 
 
@@ -99,6 +112,7 @@ def load(
     assignments: list[str] | None,
     blockades: list[Any] | None,
     iterations: int | None = None,
+    rules: Path | None = None,
 ) -> "pyrail.Instance":
     """The instance, with what the options change in it."""
     import pandas as pd
@@ -107,4 +121,4 @@ def load(
     if iterations is not None:
         settings["iterations"] = str(iterations)
     tables = {"blockades": pd.DataFrame(blockades, columns=_BLOCKADE)} if blockades else None
-    return pyrail.load(instance, settings, tables=tables)
+    return pyrail.load(instance, settings, tables=tables, rules=rules)

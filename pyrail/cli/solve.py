@@ -29,6 +29,9 @@ def solve(
     seed: options.Seed = 0,
     assignments: options.Assignments = None,
     blockade: options.Blockades = None,
+    rules: options.Rules = None,
+    solver_options: options.SolverOptions = None,
+    threads: options.Threads = None,
     models: options.ModelFolder = None,
     start: Annotated[
         str | None, typer.Option(metavar="RESULT", help="Begin from an earlier result.")
@@ -43,7 +46,7 @@ def solve(
 
     Example: pyrail solve junction --time-limit 60
     """
-    loaded = options.load(instance, assignments, blockade, iterations)
+    loaded = options.load(instance, assignments, blockade, iterations, rules)
     out = out or Path("results", loaded.stem)
     try:
         with showing_progress() as progress:
@@ -55,6 +58,8 @@ def solve(
                 workers=workers,
                 cluster=cluster,
                 seed=seed,
+                solver_options=options.assigned(solver_options, "--solver-option"),
+                threads=threads,
                 models=models,
                 start=start,
                 out=out,
@@ -80,7 +85,7 @@ def _show(result: "pyrail.Result", out: Path, as_json: bool) -> None:
     if as_json:
         return print_json(result.to_dict())
     how = f"{result.method} on {result.solver}, {result.seconds:.1f} s"
-    say(f"{result.name}: {result.status} ({how})")
+    say(f"{result.name}: {'failed' if result.error else result.status} ({how})")
     for line in result.summary:
         say(line)
     if result.objective is not None:

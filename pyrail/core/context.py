@@ -2,16 +2,21 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TypeVar
+from itertools import repeat
+from typing import TYPE_CHECKING, TypeVar
 
-from pyrail.engine.problem import Answer, Effort, Outcome, Problem
+from pyrail.engine.problem import Answer, Effort, Outcome, Problem, Status
 from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
-from pyrail.errors import OutOfTimeError
+from pyrail.errors import EngineError, OutOfTimeError
+
+if TYPE_CHECKING:
+    from pyrail.core.own_rules import OwnRules
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -41,15 +46,46 @@ class Context:
     phase: str = "starting"
     #: Whether a check is for a run that goes on, and so may put off what the objective can spare.
     interim: bool = False
+    #: The user's own rules, if there are any.
+    own: "OwnRules | None" = None
+    warnings: list[str] = field(default_factory=list)
+    #: The last problem with the user's rules that proved to have no solution.
+    refuted: Problem | None = None
 
     @property
     def remaining(self) -> float:
         return max(0.0, self.deadline - time.monotonic())
 
-    def poll(self) -> None:
-        """Call this often in long loops. It raises if the user interrupts, or at the cutoff."""
+    def reserve(self, seconds: float) -> None:
+        """Keep this much of the time limit for the last check and the report."""
+        self.deadline -= seconds
+        self.cutoff -= seconds
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def survives(self, error: EngineError | MemoryError) -> bool:
+        """Whether work goes on after a step has failed so. Only a run with a solution does."""
+        return False
+
+    @contextmanager
+    def recovering(self) -> Iterator[None]:
+        """Around a step that may fail: if the work `survives`, it goes on after the block."""
+        try:
+            yield
+        except (EngineError, MemoryError) as error:
+            if not self.survives(error):
+                raise
+
+    def heed(self) -> None:
+        """Raise if the user has interrupted."""
         if self.stop.is_set():
             raise KeyboardInterrupt
+
+    def poll(self) -> None:
+        """Call this often in long loops. It raises if the user interrupts, or at the cutoff."""
+        self.heed()
         if time.monotonic() > self.cutoff:
             raise OutOfTimeError(f"The time limit cut short this phase: {self.phase}.")
 
@@ -66,10 +102,30 @@ class Context:
         engine = replace(self.engine, solver=solver or self.engine.solver)
         seconds, grace = self._allowance(seconds)
         self.note(problem, engine.solver, solved=False)
-        outcome = engine.solve(
-            problem, seconds, grace=grace, gap=gap, on_answer=on_answer, poll=self.poll
-        )
-        self.note(problem, engine.solver, outcome.effort, solved=outcome.answer is not None)
+        outcome = Outcome(Status.UNKNOWN, failed=True)
+
+        def keep(answer: Answer) -> None:
+            nonlocal outcome
+            outcome = Outcome(Status.FEASIBLE, answer, failed=True)
+            if on_answer:
+                on_answer(answer)
+
+        with self.recovering():
+            outcome = engine.solve(
+                problem,
+                seconds,
+                grace=grace,
+                gap=gap,
+                on_answer=keep,
+                poll=self.poll,
+                warn=self.warn,
+            )
+        return self._noted(problem, engine.solver, outcome)
+
+    def _noted(self, problem: Problem, solver: str, outcome: Outcome) -> Outcome:
+        self.note(problem, solver, outcome.effort, solved=outcome.answer is not None)
+        if outcome.status == Status.INFEASIBLE and self.engine.models.has_rules(problem.model):
+            self.refuted = problem
         return outcome
 
     def solve_all(
@@ -79,10 +135,10 @@ class Context:
         if self.workers.cluster:
             seconds, grace = self._allowance(min(seconds, self.remaining / self.waves(problems)))
             solve = partial(self.engine.solve, seconds=seconds, grace=grace, gap=gap)
-            outcomes = self.map(solve, problems)
-            for problem, outcome in zip(problems, outcomes, strict=True):
-                self.note(problem, self.engine.solver, outcome.effort, outcome.answer is not None)
-            return outcomes
+            outcomes = [Outcome(Status.UNKNOWN, failed=True)] * len(problems)
+            with self.recovering():
+                outcomes = self.map(solve, problems)
+            return [*map(self._noted, problems, repeat(self.engine.solver), outcomes)]
         return self.in_threads(lambda problem: self.solve(problem, seconds, gap=gap), problems)
 
     def waves(self, jobs: Sequence[object]) -> int:

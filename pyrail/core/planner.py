@@ -5,15 +5,27 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from pyrail.core.context import Context
+from pyrail.core.own_rules import Vocabulary
 from pyrail.core.result import Result
 from pyrail.core.run import Run
 from pyrail.core.solution import Verdict
+from pyrail.engine.problem import Answer, Problem
 from pyrail.errors import Fault
 from pyrail.files.dataset import Dataset
 from pyrail.files.schema import Draft, Schema, Tables
 from pyrail.report.page import Page
 
 T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Standalone(Generic[T]):
+    """One model that a person can run, in the IDE or by the `minizinc` package."""
+
+    #: For the run's method. A large instance gives a part, with the rest as in the run's best.
+    problem: Callable[[T, Run], Problem]
+    #: The solution's tables, from the method's name and what that model outputs.
+    tables: Callable[[T, str, Answer], Tables]
 
 
 @dataclass(frozen=True)
@@ -47,3 +59,6 @@ class Planner(Generic[T]):
     alike: tuple[tuple[str, ...], ...] = ()
     #: A made-up instance on the network of the user's own, from a scale and a seed.
     generate_on: Callable[[Dataset[Any], float, int], Draft] | None = None
+    #: What a user's own rules may speak of.
+    vocabulary: Vocabulary[T] | None = None
+    standalone: Standalone[T] | None = None

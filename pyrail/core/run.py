@@ -1,16 +1,20 @@
 """One solve as its method sees it: where it hands in solutions and proofs as it finds them."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
 from pyrail.core.context import Context
-from pyrail.core.solution import Solution
+from pyrail.core.solution import Solution, rounding
+from pyrail.errors import EngineError, Fault, ModelError, OutOfTimeError
 
+OUT_OF_MEMORY = "pyrail ran out of memory. Try fewer --workers."
 _KEPT_SOLUTIONS = 8
 
 
@@ -44,7 +48,11 @@ class Run(Context):
     #: These go into the result as they are.
     metrics: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    #: What to add to an objective to get the part that solutions differ in, which proofs go by.
+    offset: float = 0.0
+    #: The last failure that the run has survived, and the last own rule that barred a solution.
+    failure: EngineError | None = None
+    refusal: Fault | None = None
     #: Seconds, objective, bound and step of each gain.
     history: list[tuple[float, float | None, float | None, str]] = field(default_factory=list)
     _owner: int = field(default_factory=threading.get_ident)
@@ -73,40 +81,70 @@ class Run(Context):
         if self.observer and threading.get_ident() == self._owner:
             self.observer(self)
 
-    def reserve(self, seconds: float) -> None:
-        """Keep this much of the time limit for the last check and the report."""
-        self.deadline -= seconds
-        self.cutoff -= seconds
+    def survives(self, error: EngineError | MemoryError) -> bool:
+        # A fault in the user's own text is for the user to mend, and would only come again.
+        models = self.engine.models
+        if not self.best or (isinstance(error, ModelError) and (models.edited or models.own)):
+            return False
+        self.failure = error if isinstance(error, EngineError) else EngineError(OUT_OF_MEMORY)
+        self.warn(f"A step failed, and the run went on without it. {self.failure}")
+        return True
 
-    def warn(self, message: str) -> None:
-        if message not in self.warnings:
-            self.warnings.append(message)
+    def offer(self, solution: Solution, step: str = "", tie: bool = False) -> bool:
+        """Hand in a solution. It is kept, and True returned, if it is the best so far.
 
-    def offer(self, solution: Solution, step: str = "") -> bool:
-        """Hand in a solution. It is kept, and True returned, if it is the best so far."""
+        With `tie` it also takes the place of one that costs the same.
+        """
+        if self.own and solution.own_cost is None:
+            if not (self.own.has_cost or self._beats_best(solution, tie)):
+                return False
+            cost = None
+            with self.recovering():
+                evaluation = self.own.evaluate(self, solution.tables, explain=False)
+                cost, self.refusal = evaluation.cost, (*evaluation.faults, self.refusal)[0]
+            if cost is None:
+                return False
+            solution = replace(solution, objective=solution.objective + cost, own_cost=cost)
         with self._lock:
-            if self.best and self._rank(solution) >= self._rank(self.best):
+            if not self._beats_best(solution, tie):
                 return False
             self.solutions.append(solution)
             del self.solutions[1:-_KEPT_SOLUTIONS]
             self.history.append((self.elapsed, solution.objective, self.bound, step or self.phase))
             return True
 
-    def prove(self, bound: float | None, step: str = "") -> None:
+    def prove(self, bound: float | None, step: str = "", covers_own_cost: bool = False) -> None:
         """Hand in a lower bound that holds for the planner's problem, not just for a model."""
+        if bound is not None and self.own and self.own.has_cost and not covers_own_cost:
+            least = -math.inf
+            with self.recovering(), suppress(OutOfTimeError):
+                least = self.own.flat(self).least_cost
+            bound += min(0.0, least)
         with self._lock:
-            if bound is not None and (self.bound is None or bound > self.bound):
+            if bound is not None and bound > (-math.inf if self.bound is None else self.bound):
                 self.bound = bound
                 best = self.best.objective if self.best else None
                 self.history.append((self.elapsed, best, bound, step or self.phase))
 
     def prove_infeasible(self, clash: str) -> None:
+        """Say why there is no solution. The user's rules that have a part in it are added."""
         self.clash = clash
+        if self.own:
+            with suppress(EngineError):
+                if rules := self.own.clash(self, self.refuted):
+                    together = f"rule {rules[0]} cannot be met."
+                    if rules[1:]:
+                        together = f"rules {' and '.join(map(str, rules))} cannot all be met."
+                    self.clash = f"Your {together} {clash}".strip()
 
     def iterations(self) -> pd.DataFrame:
         frame = pd.DataFrame(self.history, columns=["seconds", "objective", "bound", "step"])
         return frame.astype({"seconds": float, "objective": float, "bound": float})
 
-    def _rank(self, solution: Solution) -> tuple[bool, float]:
-        # A user's own constraint counts for more than a lower cost.
-        return (not solution.from_model and self.edited, solution.objective)
+    def _beats_best(self, solution: Solution, tie: bool) -> bool:
+        if not (best := self.best):
+            return True
+        if self.edited and solution.from_model != best.from_model:
+            # A constraint in an edited model counts for more than a lower cost.
+            return solution.from_model
+        return solution.objective < best.objective + tie * rounding(best.objective)

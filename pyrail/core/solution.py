@@ -17,6 +17,11 @@ def flow_tolerance(amount: Any) -> Any:
     return (share + _FLOW_FLOOR + abs(share - _FLOW_FLOOR)) / 2
 
 
+def rounding(cost: float) -> float:
+    """How far two sums of the same costs may differ."""
+    return 1e-9 * max(1.0, abs(cost))
+
+
 @dataclass(frozen=True)
 class Solution:
     #: At least the schema's `solution` tables, typed as when they are read.
@@ -26,6 +31,9 @@ class Solution:
     metrics: Mapping[str, Any] = field(default_factory=dict)
     #: False if no model has seen it, so that it may break a constraint that a user added.
     from_model: bool = True
+    #: Its part of `objective`, if it is known to keep the user's own rules. If None, MiniZinc
+    #: evaluates the solution when it is offered, and the own cost is added to `objective`.
+    own_cost: float | None = None
 
 
 @dataclass(frozen=True)

@@ -18,14 +18,20 @@ class Members:
     numbers: list[int] | set[int]
 
 
+class Raw(str):
+    """MiniZinc text that is written as it stands, such as the members of an enum."""
+
+    __slots__ = ()
+
+
 def to_dzn(data: Mapping[str, Any]) -> str:
     """Numbers, flags, strings, sets and ranges; lists of them; numpy arrays indexed from 1."""
-    return "".join(f"{name} = {_value(value)};\n" for name, value in data.items())
+    return "".join(f"{name} = {value_text(value)};\n" for name, value in data.items())
 
 
-def _value(value: Any) -> str:
+def value_text(value: Any) -> str:
     if isinstance(value, Members):
-        numbers = _value(value.numbers)
+        numbers = value_text(value.numbers)
         # Unlike the result of a call, a comprehension takes on the index set that is declared.
         members = f"to_enum({value.enum}, i) | i in {numbers}"
         form = "[{}]" if isinstance(value.numbers, list) else "{{{}}}"
@@ -44,7 +50,7 @@ def _value(value: Any) -> str:
     if isinstance(value, float) and math.isfinite(value):
         return repr(value)
     if isinstance(value, str):
-        return _string(value)
+        return value if isinstance(value, Raw) else _string(value)
     if isinstance(value, range) and value.step == 1:
         return f"{value.start}..{value.stop - 1}"
     if isinstance(value, set | frozenset):
@@ -53,7 +59,7 @@ def _value(value: Any) -> str:
 
 
 def _list(values: list[Any] | tuple[Any, ...], per_line: int) -> str:
-    words = [str(value) if type(value) is int else _value(value) for value in values]
+    words = [str(value) if type(value) is int else value_text(value) for value in values]
     if len(words) <= per_line:
         return f"[{', '.join(words)}]"
     lines = (", ".join(words[i : i + per_line]) for i in range(0, len(words), per_line))

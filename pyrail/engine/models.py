@@ -2,15 +2,15 @@
 
 import hashlib
 import posixpath
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pyrail import bundled
+from pyrail.engine.rules_file import DATA, FOLDER, RulesFile
+from pyrail.engine.syntax import Item, declared_in, included_by, items_of
 from pyrail.errors import InputError
 
-_INCLUDE = re.compile(r'^[^%\n]*?\binclude\s*"([^"]+)"', re.MULTILINE)
 # Format 1 was compiled by a runtime that could change a float, so none of it is read.
 _CACHE_FORMAT = 2
 
@@ -33,6 +33,10 @@ class Models:
     files: Mapping[str, str]
     #: Where the user keeps each file that differs from the shipped one.
     edited: Mapping[str, str] = field(default_factory=dict)
+    #: The user's own rules as files, how the user knows them, and the folder of their planner.
+    own: Mapping[str, str] = field(default_factory=dict)
+    own_labels: Mapping[str, str] = field(default_factory=dict)
+    own_home: str = ""
 
     @classmethod
     def load(cls, folder: Path | None = None) -> "Models":
@@ -61,16 +65,41 @@ class Models:
     def needed_by(self, model: str) -> dict[str, str]:
         """A model and all that it includes, with both kinds of amount."""
         waiting = [model, *(f"{amount_folder(whole)}/amount.mzn" for whole in (False, True))]
+        # Renewal runs the traffic models too, but its rules speak only of its own.
+        files = (
+            {**self.files, **self.own} if model.startswith((self.own_home, FOLDER)) else self.files
+        )
         found: dict[str, str] = {}
         while waiting:
             name = waiting.pop()
-            if name in self.files and name not in found:
-                found[name] = self.files[name]
+            if name in files and name not in found:
+                found[name] = files[name]
                 waiting += [
                     posixpath.normpath(posixpath.join(posixpath.dirname(name), included))
-                    for included in _INCLUDE.findall(found[name])
+                    for included in included_by(found[name])
                 ]
         return found
+
+    def with_rules(self, rules: RulesFile, data: str, vocabulary: str) -> "Models":
+        """With a user's rules and their data in the models of the planner of this vocabulary."""
+        home = f"{posixpath.dirname(vocabulary)}/"
+        ours = [text for name, text in self.files.items() if name.startswith(home)]
+        # A name of the vocabulary cannot be declared again. Any other of ours gives no trouble.
+        taken = declared_in(ours) - declared_in(self.needed_by(vocabulary).values())
+        own = rules.model_files(data, taken)
+        return replace(self, own=own, own_labels=rules.labels, own_home=home)
+
+    def outputs(self, model: str) -> list[Item]:
+        """The declarations in a model that are marked `:: add_to_output`."""
+        texts = [text for name, text in self.needed_by(model).items() if "/whole/" not in name]
+        return [item for text in texts for item in items_of(text) if item.is_output]
+
+    def adding(self, name: str, text: str) -> "Models":
+        return replace(self, files={**self.files, name: text})
+
+    def has_rules(self, model: str) -> bool:
+        """Whether the user's own rules are part of a model."""
+        return bool(self.own) and DATA in self.needed_by(model)
 
     def is_edited(self, model: str) -> bool:
         return bool(self.needed_by(model).keys() & self.edited.keys())

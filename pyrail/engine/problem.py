@@ -27,6 +27,8 @@ class Problem:
     #: Its path under the models' folder, such as `traffic/route.mzn`.
     model: str
     data: Mapping[str, Any]
+    #: About how many terms its compiled constraints have, if it may be large; see `Engine.holds`.
+    terms: int = 0
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,22 @@ class Effort:
 
 
 @dataclass(frozen=True)
+class Conflict:
+    """Where in a user's file compiling alone showed that there is no solution."""
+
+    file: str
+    line: int
+    #: The values of the loops around it, such as `t = 17`.
+    detail: str
+
+
+@dataclass(frozen=True)
 class Outcome:
     status: Status
     answer: Answer | None = None
     #: A proven lower bound on the model's own objective, in units of cost.
     bound: float | None = None
     effort: Effort = Effort()
+    conflict: Conflict | None = None
+    #: The solver crashed or refused the problem. A smaller one may do.
+    failed: bool = False

@@ -3,9 +3,9 @@
 import math
 import posixpath
 import time
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Collection, Generator, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from pyrail.engine.discovery import counts_whole, driver_for, takes_seed
@@ -13,22 +13,26 @@ from pyrail.engine.drivers import Job, Message, Poll
 from pyrail.engine.dzn import to_dzn
 from pyrail.engine.models import Models, amount_folder
 from pyrail.engine.overflow import overflow_in
-from pyrail.engine.problem import Answer, Effort, Outcome, Problem, Status
+from pyrail.engine.problem import Answer, Conflict, Effort, Outcome, Problem, Status
 from pyrail.errors import EngineError, ModelError, OutOfTimeError
 
 _MIP = ("highs", "coin-bc")
 _NARROW = ("gecode", "chuffed")
 _OVERFLOW_WORDS = ("outside 32-bit", "out of limits", "may overflow", "invalid integer literal")
 _MEMORY_WORDS = ("memory", "alloc", "abort")
-# Now and then the WebAssembly compiler corrupts its memory, and fails so on a sound model.
-_FLUKE_WORDS = ("cannot find matching declaration", "isa: nullptr", "access out of bounds")
-_TRIES = 3
+_FLAT = "flat.fzn"
 # Solvers write "no bound" as a huge number.
 _NO_BOUND = 1e19
 _LONGEST_SECONDS = 2_000_000
 
 
-def _carry_on() -> None:
+# What the embedded runtime's 2 GB hold with room to spare; see docs/solvers.md.
+_MOST_EMBEDDED_TERMS = 3_000_000
+
+Warn = Callable[[str], None]
+
+
+def _carry_on(_warning: str = "") -> None:
     pass
 
 
@@ -39,11 +43,17 @@ class Engine:
     models: Models
     solver: str = "highs"
     seed: int = 0
+    #: The user's flags for MiniZinc, by the solver that they are meant for.
+    flags: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def whole_amounts(self) -> bool:
         """Whether `Amount` is `int`, so that the models may differ from the continuous problem."""
         return counts_whole(self.solver)
+
+    def holds(self, terms: int) -> bool:
+        """Whether the runtime has the memory for a model with so many terms in its constraints."""
+        return terms <= _MOST_EMBEDDED_TERMS or driver_for(self.solver).origin != "embedded"
 
     def solve(
         self,
@@ -54,11 +64,13 @@ class Engine:
         gap: float = 0.0,
         on_answer: Callable[[Answer], None] | None = None,
         poll: Poll = _carry_on,
+        warn: Warn = _carry_on,
     ) -> Outcome:
         """Ask the solver to stop after `seconds`, and end it `grace` seconds later.
 
         A MIP solver also stops within the relative `gap` of its bound. `on_answer` sees each
         better solution. `poll` is called ten times a second, and may raise to end the solve.
+        `warn` gets MiniZinc's warnings about the user's files.
         """
         if seconds <= 0:
             return Outcome(Status.UNKNOWN)
@@ -76,46 +88,72 @@ class Engine:
             args += ["--free-search"]
         if gap and self.solver in _MIP:
             args += ["--relGap", str(gap)]
-        reading = _Reading(self.solver, exact=not (gap and self.solver in _MIP))
-        with closing(self._stream(problem, args, (), began + seconds + grace, poll)) as messages:
+        args += self.flags.get(self.solver, ())
+        # A user's flags may set a gap too.
+        reading = _Reading(
+            self.solver, self.whole_amounts or not (gap or self.flags.get(self.solver))
+        )
+        with closing(self._stream(problem, args, began + seconds + grace, poll, warn)) as messages:
             for message in messages:
                 if (answer := reading.take(message)) and on_answer:
                     on_answer(answer)
         return reading.outcome(time.monotonic() - began, seconds)
 
-    def flatten(self, problem: Problem, seconds: float, poll: Poll = _carry_on) -> str:
-        """The problem as FlatZinc in JSON."""
-        args = ["--compile", "--fzn-format", "json", "--fzn", "flat.fzn", "--no-output-ozn"]
-        args += ["--output-mode", "json"]
-        deadline = time.monotonic() + seconds
-        with closing(self._stream(problem, args, ("flat.fzn",), deadline, poll)) as messages:
-            *_, last = messages
-        if last["type"] == "overrun":
-            raise OutOfTimeError(f"The time limit came while {problem.model} was compiling.")
-        return str(last["outputFiles"]["flat.fzn"])
+    def satisfy(self, problem: Problem, seconds: float, poll: Poll = _carry_on) -> Status:
+        """Whether a problem has a solution. It stops at the first."""
 
-    def _stream(
+        def stop(_: Answer) -> None:
+            raise StopIteration
+
+        try:
+            return self.solve(problem, seconds, on_answer=stop, poll=poll).status
+        except StopIteration:
+            return Status.FEASIBLE
+
+    def flatten(
         self,
         problem: Problem,
-        args: list[str],
-        outputs: tuple[str, ...],
-        deadline: float,
-        poll: Poll,
-    ) -> Generator[Message]:
-        words = ("--solver", self.solver, "-I", amount_folder(self.whole_amounts), *args)
-        files, data = self.models.needed_by(problem.model), to_dzn(problem.data)
-        for tried in range(_TRIES):
-            # Blank lines move things in memory, so that the same fluke does not come again.
-            padded = {"data.dzn": data + "\n" * 1000 * tried}
-            job = Job((*words, problem.model, "data.dzn"), files | padded, outputs)
-            try:
-                yield from self._run(job, problem, deadline, poll)
-                return
-            except EngineError as error:
-                if tried + 1 == _TRIES or not any(sign in str(error) for sign in _FLUKE_WORDS):
-                    raise
+        seconds: float,
+        poll: Poll = _carry_on,
+        warn: Warn = _carry_on,
+        standard: bool = False,
+    ) -> str:
+        """The problem as FlatZinc in JSON.
 
-    def _run(self, job: Job, problem: Problem, deadline: float, poll: Poll) -> Generator[Message]:
+        `standard` leaves it as it was stated: by the standard library in place of the solver's,
+        with real amounts, and with a constraint for each change of a domain.
+        """
+        args = ["--compile", "--fzn-format", "json", "--fzn", _FLAT, "--no-output-ozn"]
+        args += ["--output-mode", "json", *(["-G", "std", "-g"] if standard else [])]
+        return str(self._compile(problem, args, seconds, poll, warn)["outputFiles"][_FLAT])
+
+    def verify(self, problem: Problem, seconds: float, poll: Poll, warn: Warn) -> None:
+        """Raise `ModelError` for a fault of syntax or type. Nothing is compiled."""
+        self._compile(problem, ["--model-check-only"], seconds, poll, warn)
+
+    def _compile(
+        self, problem: Problem, args: list[str], seconds: float, poll: Poll, warn: Warn
+    ) -> Message:
+        *_, last = self._stream(problem, args, time.monotonic() + seconds, poll, warn)
+        if last["type"] == "overrun":
+            raise OutOfTimeError(f"The time limit came while {problem.model} was compiling.")
+        return last
+
+    def _stream(
+        self, problem: Problem, args: list[str], deadline: float, poll: Poll, warn: Warn
+    ) -> Generator[Message]:
+        """MiniZinc's messages. A fault or a crash is raised, and a warning passed on."""
+        if not self.holds(problem.terms):
+            raise EngineError(
+                f"{self._name(problem.model)} would have about {problem.terms:,} terms, more than"
+                " the embedded runtime's 2 GB hold. An installed MiniZinc has no such limit."
+            )
+        amounts = amount_folder(self.whole_amounts and "-G" not in args)
+        job = Job(
+            ("--solver", self.solver, "-I", amounts, *args, problem.model, "data.dzn"),
+            self.models.needed_by(problem.model) | {"data.dzn": to_dzn(problem.data)},
+            (_FLAT,) if _FLAT in args else (),
+        )
         complaints: list[str] = []
         with closing(driver_for(self.solver).stream(job, deadline, poll)) as messages:
             for message in messages:
@@ -123,10 +161,14 @@ class Engine:
                     if excess := overflow_in(message["value"]):
                         raise self._refusal(problem, excess)
                     continue
-                if message["type"] == "error" and message.get("what") != "warning":
+                if "warning" in (message["type"], message.get("what")):
+                    message["conflict"] = self._note(message, warn)
+                elif message["type"] == "error":
                     raise self._rejection(problem, message)
                 if message.get("statistics", {}).get("method") == "maximize":
                     raise ModelError(f"{self._name(problem.model)} must minimise a cost.")
+                if "UNBOUNDED" in message.get("status", ""):
+                    raise self._unbounded(problem, message["status"])
                 if message["type"] == "stderr":
                     complaints = [*complaints[-5:], message["value"].strip()]
                 failed = message["type"] == "status" and message["status"] == "ERROR"
@@ -134,6 +176,26 @@ class Engine:
                     said = " ".join([*complaints, message.get("message") or ""]).strip()
                     raise self._failure(problem, said)
                 yield message
+
+    def _note(self, warning: Message, warn: Warn) -> Conflict | None:
+        """Pass on a warning about a user's file. One that there is no solution is returned."""
+        users = {**self.models.edited, **self.models.own_labels}
+        if not (place := _place(warning, users)):
+            return None
+        said = " ".join(str(warning.get("message", "")).split())
+        if "inconsistency" not in said:
+            warn(f"{users[place[0]]}, line {place[1]}: MiniZinc warns: {said}")
+            return None
+        stack = warning.get("stack", [])
+        return Conflict(*place, ", ".join(s["description"] for s in stack if s.get("isCompIter")))
+
+    def _unbounded(self, problem: Problem, status: str) -> ModelError:
+        rules = self.models.has_rules(problem.model)
+        name = "With your rules the model" if rules else self._name(problem.model)
+        return ModelError(
+            f"{name} {'has no solution, or ' * (status != 'UNBOUNDED')}is unbounded: its cost can"
+            " fall without end. Give each variable a lower and an upper bound."
+        )
 
     def _name(self, model: str) -> str:
         return self.models.edited.get(model, model)
@@ -158,15 +220,26 @@ class Engine:
     def _rejection(self, problem: Problem, message: Message) -> EngineError:
         if not (message.get("location") or message.get("stack")):
             return self._failure(problem, message.get("message", "").strip())
-        # An error inside the standard library is blamed on the last line of ours that led there.
-        places = [entry.get("location") for entry in message.get("stack", [])]
-        where = self._name(problem.model)
-        for place in filter(None, [*places, message.get("location")]):
-            path = posixpath.normpath(str(place.get("filename", "")).replace("\\", "/"))
-            for name in self.models.files:
-                if path == name or path.endswith(f"/{name}"):
-                    where = f"{self._name(name)}, line {place['firstLine']}"
+        models = self.models
+        labels = {name: name for name in models.files} | {**models.edited, **models.own_labels}
+        # A user's line comes first, even if the fault shows in one of ours that it calls.
+        place = _place(message, models.own_labels) or _place(message, labels)
+        where = f"{labels[place[0]]}, line {place[1]}" if place else self._name(problem.model)
         return ModelError(f"{where}: {message.get('what')}: {message.get('message', '').strip()}")
+
+
+def _place(message: Message, files: Collection[str]) -> tuple[str, int] | None:
+    """The last file and line among `files` on the way to what a message speaks of."""
+    places = [
+        *(entry.get("location") for entry in message.get("stack", [])),
+        message.get("location"),
+    ]
+    for place in filter(None, reversed(places)):
+        path = posixpath.normpath(str(place.get("filename", "")).replace("\\", "/"))
+        for name in files:
+            if path == name or path.endswith(f"/{name}"):
+                return name, place["firstLine"]
+    return None
 
 
 class _Reading:
@@ -178,9 +251,11 @@ class _Reading:
         self._verdict = ""
         self._bound = -math.inf
         self._statistics: Message = {}
+        self._conflict: Conflict | None = None
 
     def take(self, message: Message) -> Answer | None:
         """Note a message; return the solution in it, if that is better."""
+        self._conflict = self._conflict or message.get("conflict")
         if message["type"] == "status":
             self._verdict = message["status"]
         elif message["type"] == "statistics":
@@ -208,14 +283,18 @@ class _Reading:
             sum(n for key, n in flat.items() if key.endswith("Vars")),
             sum(n for key, n in flat.items() if key.endswith("Constraints")),
         )
+        # COIN-BC may take the end of its time for the end of its search.
+        cut_short = self._solver == "coin-bc" and seconds >= allowed
         if self._answer is None:
-            # COIN-BC also says this when its time ends while it preprocesses.
-            cut_short = self._solver == "coin-bc" and seconds >= allowed
             proven = self._verdict == "UNSATISFIABLE" and not cut_short
-            return Outcome(Status.INFEASIBLE if proven else Status.UNKNOWN, effort=effort)
+            status = Status.INFEASIBLE if proven else Status.UNKNOWN
+            return Outcome(status, effort=effort, conflict=self._conflict)
         objective = self._answer.objective
         bound = min(objective, _in_cost(self._bound, self._answer.values))
-        if self._verdict == "OPTIMAL_SOLUTION" and (self._exact or bound == objective):
+        finished = self._verdict == "OPTIMAL_SOLUTION"
+        if finished and cut_short:
+            return Outcome(Status.FEASIBLE, self._answer, None, effort)
+        if finished and (self._exact or objective - bound <= 1e-9 * abs(objective)):
             return Outcome(Status.OPTIMAL, self._answer, objective, effort)
         known = bound if math.isfinite(bound) else None
         return Outcome(Status.FEASIBLE, self._answer, known, effort)

@@ -1,13 +1,13 @@
 import asyncio
 import contextlib
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import psutil
 import pytest
 
 from pyrail.bundled import SOLVERS
-from pyrail.engine.discovery import driver_for
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Status
 from pyrail.engine.solve import Engine, _Reading
@@ -87,23 +87,15 @@ def test_a_fault_in_a_model_names_file_and_line(text, said):
         solve(text)
 
 
-@pytest.mark.parametrize("flukes", [1, 3])
-def test_a_fluke_of_the_compiler_is_tried_again_but_not_for_ever(flukes, monkeypatch):
-    # It cannot be caused at will.
-    driver, left = driver_for("highs"), iter(range(flukes))
-    real = driver.stream
+def test_a_model_that_the_runtime_cannot_hold_is_not_built(monkeypatch):
+    monkeypatch.setenv("PYRAIL_MINIZINC", "embedded")
+    with pytest.raises(EngineError, match="50,000,000 terms"):
+        Engine(Models.load()).solve(replace(PROBE, terms=50_000_000), 120)
 
-    def stream(*job):
-        if next(left, None) is not None:
-            yield {"type": "error", "what": "error", "message": "cannot find matching declaration"}
-        yield from real(*job)
 
-    monkeypatch.setattr(driver, "stream", stream)
-    if flukes == 1:
-        assert "long_trains" in Engine(Models.load()).flatten(PROBE, 120)
-    else:
-        with pytest.raises(EngineError, match="cannot find matching"):
-            Engine(Models.load()).solve(PROBE, 120)
+def test_an_unbounded_model_is_named():
+    with pytest.raises(ModelError, match="is unbounded"):
+        solve("var float: x; var 0.0..1.0: y; constraint x + y <= 3; solve minimize x - y;")
 
 
 def test_a_variable_that_a_model_no_longer_outputs_is_named():
