@@ -20,6 +20,7 @@ _MIP = ("highs", "coin-bc")
 _NARROW = ("gecode", "chuffed")
 _OVERFLOW_WORDS = ("outside 32-bit", "out of limits", "may overflow", "invalid integer literal")
 _MEMORY_WORDS = ("memory", "alloc", "abort")
+_NO_SOLVER = "org.minizinc.mzn-fzn"
 _FLAT = "flat.fzn"
 # Solvers write "no bound" as a huge number.
 _NO_BOUND = 1e19
@@ -121,10 +122,10 @@ class Engine:
         """The problem as FlatZinc in JSON.
 
         `standard` leaves it as it was stated: by the standard library in place of the solver's,
-        with real amounts, and with a constraint for each change of a domain.
+        and with a constraint for each change of a domain.
         """
         args = ["--compile", "--fzn-format", "json", "--fzn", _FLAT, "--no-output-ozn"]
-        args += ["--output-mode", "json", *(["-G", "std", "-g"] if standard else [])]
+        args += ["--output-mode", "json", *(["-g"] if standard else [])]
         return str(self._compile(problem, args, seconds, poll, warn)["outputFiles"][_FLAT])
 
     def verify(self, problem: Problem, seconds: float, poll: Poll, warn: Warn) -> None:
@@ -148,9 +149,17 @@ class Engine:
                 f"{self._name(problem.model)} would have about {problem.terms:,} terms, more than"
                 " the embedded runtime's 2 GB hold. An installed MiniZinc has no such limit."
             )
-        amounts = amount_folder(self.whole_amounts and "-G" not in args)
+        solver = _NO_SOLVER if "-g" in args else self.solver
         job = Job(
-            ("--solver", self.solver, "-I", amounts, *args, problem.model, "data.dzn"),
+            (
+                "--solver",
+                solver,
+                "-I",
+                amount_folder(self.whole_amounts),
+                *args,
+                problem.model,
+                "data.dzn",
+            ),
             self.models.needed_by(problem.model) | {"data.dzn": to_dzn(problem.data)},
             (_FLAT,) if _FLAT in args else (),
         )

@@ -47,8 +47,7 @@ def compile_flat(
         path = f"{amount_folder(whole=False)}/{name}.mzn"
         models = models.adding(path, f"{declared} var {kind}: y);")
         lines.append(f'include "../{path}";')
-    # MiniZinc wants a solver to be named, though the standard library does the work.
-    compiler = Engine(models.adding(model, "\n".join(lines)), "gecode")
+    compiler = Engine(models.adding(model, "\n".join(lines)))
     text = compiler.flatten(replace(problem, model=model), seconds, poll, warn, standard=True)
     return _Substitution(json.loads(text)).finish()
 
@@ -81,10 +80,6 @@ class _Substitution:
         self.definitions = {
             c["defines"]: c for c in constraints if "defines" in c and c["defines"] not in self.sums
         }
-        for constraint in constraints:
-            result, is_choice = constraint["args"][-1], "if_then_else" in constraint["id"]
-            if is_choice and isinstance(result, str) and result not in self.sums:
-                self.definitions.setdefault(result, constraint)
         defining = {id(constraint) for constraint in self.definitions.values()}
         for constraint in constraints:
             if id(constraint) not in defining:

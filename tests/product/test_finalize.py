@@ -75,15 +75,27 @@ def test_a_method_that_ignores_the_clock_is_ended(solve_by, good):
     assert "time limit" in result.warnings[-1]
 
 
-@pytest.mark.parametrize(
-    ("failure", "raised"), [(MemoryError, pyrail.EngineError), (KeyError, KeyError)]
-)
-def test_what_was_found_outlasts_any_failure(solve_by, good, failure, raised, tmp_path):
-    def fail(run):
-        run.offer(good)
+@pytest.mark.parametrize("failure", [MemoryError(), pyrail.EngineError("It crashed.")])
+def test_a_failure_is_a_warning_only_once_there_is_a_valid_solution(solve_by, good, failure):
+    def fail(run, *solutions):
+        for solution in solutions:
+            run.offer(solution)
         raise failure
 
-    with pytest.raises(raised):
+    result = solve_by(lambda run: fail(run, good))
+    assert (result.valid, result.error) == (True, "")
+    assert "A step failed" in result.warnings[0]
+    for solutions in ((), (broken(good),)):
+        with pytest.raises(pyrail.EngineError):
+            solve_by(lambda run, solutions=solutions: fail(run, *solutions))
+
+
+def test_what_was_found_outlasts_a_fault_in_a_method(solve_by, good, tmp_path):
+    def fail(run):
+        run.offer(good)
+        raise KeyError
+
+    with pytest.raises(KeyError):
         solve_by(fail, out=tmp_path / "out")
     assert json.loads((tmp_path / "out" / "result.json").read_text())["objective"] == good.objective
 
