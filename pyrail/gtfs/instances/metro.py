@@ -95,8 +95,8 @@ def metro_instance(
         served
     )
     made_up = (
-        f"demand.csv: MADE UP, by a gravity model that fills the fullest trains to {FULLEST:.0%}."
-        " Give real counts with --demand."
+        f"demand.csv: MADE UP, by a gravity model that fills up to {FULLEST:.0%} of the span's"
+        " seats. Give real counts with --demand."
     )
     return replace(day, trips=tuple(kept)).imported(
         settings,

@@ -1,9 +1,9 @@
 """A metro's demand: the user's counts under the feed's station ids, or else made up."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
-from itertools import compress, pairwise
+from itertools import compress, count, pairwise
 
 import networkx as nx
 import pandas as pd
@@ -12,8 +12,9 @@ from pyrail.errors import Fault, InputError
 from pyrail.gtfs.feed.stations import Station
 from pyrail.gtfs.instances.metro_lines import Line
 from pyrail.gtfs.instances.names import find_station
+from pyrail.gtfs.network.hops import Pair
 
-#: The made-up demand fills the trains to this share where they are fullest.
+#: The made-up demand fills this share of the span's seats where they are fullest.
 FULLEST = 0.8
 #: Passengers ride from this long before the span to this long after it, at half the rate.
 SHOULDER_SECONDS, _SHOULDER = 3600, 0.5
@@ -38,17 +39,20 @@ def counted_demand(demand: pd.DataFrame, stops: Mapping[str, Station], label: st
 
 def made_up_demand(capacity: Mapping[Line, int], start: int, end: int) -> pd.DataFrame:
     """A gravity model: well served stations draw more, and far ones less."""
-    # Each segment has its seats a second. Rides lead from stop to stop.
-    seats, rides = nx.DiGraph(), nx.DiGraph()
+    # Seats a second, by segment and ride. A ride leads from one stop to the next.
+    offered: dict[Pair, dict[Pair, float]] = defaultdict(lambda: defaultdict(float))
+    rides = nx.DiGraph()
     for line, passengers in capacity.items():
         rate = passengers / line.mean_headway(start, end)
         for pattern in line.directions.values():
-            rides.add_edges_from(pairwise(compress(pattern.path, pattern.stops)))
-            for segment in pairwise(pattern.path):
-                before = seats.get_edge_data(*segment, {"seats": 0})["seats"]
-                seats.add_edge(*segment, seats=before + rate)
+            for first, last in pairwise(compress(count(), pattern.stops)):
+                rides.add_edge(*(ride := (pattern.path[first], pattern.path[last])))
+                for segment in pairwise(pattern.path[first : last + 1]):
+                    offered[segment][ride] += rate
+    # Passengers may all prefer the express, or all need the stopping train.
+    seats = nx.DiGraph((*segment, {"seats": max(own.values())}) for segment, own in offered.items())
     draw = {station: math.sqrt(total) for station, total in seats.degree(weight="seats")}
-    flows, load = {}, Counter[tuple[str, str]]()
+    flows, load = {}, Counter[Pair]()
     for origin in rides:
         reached = nx.descendants(rides, origin)
         for destination, path in nx.single_source_shortest_path(seats, origin).items():

@@ -89,6 +89,7 @@ def test_an_express_passes_on_the_stopping_trains_track(tmp_path):
     result = metro(tmp_path, *both_ways("R", "PQRST", 0, 20), *both_ways("R", "PRT", 10, 20))
     assert (lines(result), shared(result)) == ({"Red": "PQRST", "Red express": "PqRsT"}, "PQRST")
     assert metro_departures(result.draft) == {"P": 12, "Q": 12, "R": 24, "S": 12, "T": 12}
+    assert pyrail.solve(result.draft, method="regular", workers=1).metrics["left_behind"] == 0
 
 
 def test_an_express_that_overtakes_has_a_track_of_its_own(tmp_path):
