@@ -40,6 +40,8 @@ class Station:
     lon: float
     #: The row of stops.txt that gives them.
     row: int = field(default=0, compare=False)
+    #: Other names that its platforms have. A railway's own name is often among these alone.
+    aliases: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def placed(self) -> bool:
@@ -81,7 +83,20 @@ def read_stations(feed: Feed, times: pd.DataFrame) -> dict[str, Station]:
     orphans = {root: given[root] for root in roots.values() if root not in stations}
     stations |= _group_by_name(orphans, stations.values(), hops)
     stops = {stop: stations[root] for stop, root in roots.items()}
-    return _without_misplaced(feed, stops, hops)
+    return _without_misplaced(feed, _with_aliases(stops, given), hops)
+
+
+def _with_aliases(stops: Mapping[str, Station], given: Mapping[str, Station]) -> dict[str, Station]:
+    names: dict[Station, set[str]] = defaultdict(set)
+    for stop, station in stops.items():
+        names[station].add(_stem(given[stop].name))
+    # "Platform 1" is no name, nor is "Northbound".
+    uses = Counter(name for own in names.values() for name in own)
+    named = {}
+    for station, own in names.items():
+        aliases = (name for name in own if uses[name] == 1 and not _PLATFORM.match(f" {name}"))
+        named[station] = replace(station, aliases=tuple(sorted(set(aliases) - {station.name})))
+    return {stop: named[station] for stop, station in stops.items()}
 
 
 def _hops(times: pd.DataFrame) -> Hops:
@@ -107,6 +122,9 @@ def _given(feed: Feed, rows: pd.DataFrame) -> dict[str, Station]:
     rows = rows.assign(lat=read_numbers(rows["stop_lat"]), lon=read_numbers(rows["stop_lon"]))
     for row in rows.itertuples():
         name, faults = printable(row.stop_name) or _id(row.stop_id), []
+        feed.log.mended["stops with no name, named by their id"] += not (
+            row.stop_name or row.parent_station
+        )
         if not abs(row.lat) <= 90:
             faults.append(f'stop_lat "{row.stop_lat}" is not a latitude')
         if not abs(row.lon) <= 180:

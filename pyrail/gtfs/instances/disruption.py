@@ -11,7 +11,7 @@ from pyrail.errors import InputError
 from pyrail.gtfs.feed.calendar import parse_span
 from pyrail.gtfs.feed.service_day import ServiceDay
 from pyrail.gtfs.imported import Imported
-from pyrail.gtfs.instances.names import find_station, unique_names
+from pyrail.gtfs.instances.names import station_finder, unique_names
 from pyrail.gtfs.network.graph import LENGTH_RULE, Network
 from pyrail.gtfs.network.tracks import TRACK_RULE, count_tracks
 from pyrail.gtfs.network.trains import TYPE_RULE, main_line
@@ -84,8 +84,9 @@ def disruption_instance(day: ServiceDay, blockades: Sequence[Blockade]) -> Impor
 def _blockade(
     day: ServiceDay, one: str, other: str, start: str, end: str
 ) -> tuple[str, str, int, int]:
+    find = station_finder(day.stops)
     try:
-        ends = find_station(one, day.stops), find_station(other, day.stops)
+        ends = find(one), find(other)
     except InputError as error:
         raise InputError(f"--blockade: {error}") from None
     if ends[0].id == ends[1].id:

@@ -11,7 +11,7 @@ import pandas as pd
 from pyrail.errors import Fault, InputError
 from pyrail.gtfs.feed.stations import Station
 from pyrail.gtfs.instances.metro_lines import Line
-from pyrail.gtfs.instances.names import find_station
+from pyrail.gtfs.instances.names import station_finder
 from pyrail.gtfs.network.hops import Pair
 
 #: The made-up demand fills this share of the span's seats where they are fullest.
@@ -23,11 +23,11 @@ _DECAY_STOPS = 12  # Each time that a journey is this much longer, 1/e as many m
 
 def counted_demand(demand: pd.DataFrame, stops: Mapping[str, Station], label: str) -> pd.DataFrame:
     """The counts may name a station by id, by a platform's id or by name."""
-    ids, faults = dict[str, str](), []
+    find, ids, faults = station_finder(stops), dict[str, str](), []
     for column in ("origin", "destination"):
         for row, asked in demand[column].drop_duplicates().items():
             try:
-                ids[asked] = ids.get(asked) or find_station(asked, stops).id
+                ids[asked] = ids.get(asked) or find(asked).id
             except InputError as error:
                 faults.append(Fault(f"{label}, row {row}, column {column}", str(error)))
     if faults:

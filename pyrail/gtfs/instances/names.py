@@ -1,34 +1,34 @@
 """Finds a station by what the user calls it, and makes ids of names."""
 
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
-from pyrail.errors import InputError, did_you_mean
-from pyrail.files.sheet import fold
+from pyrail.core.station_names import StationNames
+from pyrail.errors import InputError
 from pyrail.gtfs.feed.stations import Station
 
 
-def find_station(asked: str, stops: Mapping[str, Station]) -> Station:
-    """By its id, a platform's id, its name, or a part of its name that no other has."""
+def station_finder(stops: Mapping[str, Station]) -> Callable[[str], Station]:
+    """Finds one by its id, a platform's id, its name, or a part of its name that no other has."""
     stations = {station.id: station for station in stops.values()}
-    if found := stations.get(asked.strip()) or stops.get(asked.strip()):
-        return found
-    word = _bare(asked)
-    matches = [station for station in stations.values() if _bare(station.name) == word]
-    matches = matches or [s for s in stations.values() if word and word in _bare(s.name)]
-    if len(matches) == 1:
-        return matches[0]
-    if matches:
-        listed = ", ".join(f'"{station.name}" (id {station.id})' for station in matches[:8])
-        raise InputError(f'"{asked}" may be {listed}. Give the whole name, or the id.')
-    hint = did_you_mean(asked, [station.name for station in stations.values()])
-    raise InputError(f'No imported train calls at a station "{asked}".{hint}')
+    names = StationNames(
+        {key: station.name for key, station in stations.items()},
+        {key: station.aliases for key, station in stations.items()},
+    )
 
+    def find(asked: str) -> Station:
+        if station := stations.get(asked.strip()) or stops.get(asked.strip()):
+            return station
+        found = names.find(asked) or names.containing(asked)
+        if len(found) > 1:
+            raise InputError(
+                f'"{asked}" may be {names.listed(found)}. Give the whole name, or the id.'
+            )
+        if not found:
+            raise InputError(f'No imported train calls at a station "{asked}".{names.hint(asked)}')
+        return stations[found[0]]
 
-def _bare(name: str) -> str:
-    letters = unicodedata.normalize("NFKD", name)
-    return fold("".join(letter for letter in letters if not unicodedata.combining(letter)))
+    return find
 
 
 def unique_names(names: Iterable[str]) -> list[str]:
