@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pyrail.api.doctor import Diagnosis, doctor
     from pyrail.api.export import export
     from pyrail.api.import_gtfs import import_gtfs
+    from pyrail.api.instantiate import instantiate
     from pyrail.api.load import Instance, load
     from pyrail.api.new import examples, generate, new
     from pyrail.api.save import save
@@ -49,6 +50,7 @@ _HOMES = {
     "export": "api.export",
     "generate": "api.new",
     "import_gtfs": "api.import_gtfs",
+    "instantiate": "api.instantiate",
     "load": "api.load",
     "new": "api.new",
     "save": "api.save",
@@ -82,6 +84,7 @@ __all__ = [
     "export",
     "generate",
     "import_gtfs",
+    "instantiate",
     "load",
     "new",
     "save",

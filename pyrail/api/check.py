@@ -10,16 +10,21 @@ from pyrail.api.load import Instance, Source, load
 from pyrail.core.context import Context
 from pyrail.core.result import Result
 from pyrail.core.solution import Verdict
+from pyrail.engine.drivers import minizinc
 from pyrail.engine.models import Models
+from pyrail.engine.problem import Answer
+from pyrail.engine.project import METHOD, printed_values
 from pyrail.engine.rules_file import RulesSource
 from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
-from pyrail.errors import InputError
+from pyrail.errors import InputError, ModelError
 from pyrail.files.read import type_tables
 from pyrail.files.results import read_result
 from pyrail.files.schema import Tables
 
-Given = str | os.PathLike[str] | Result | Tables
+Given = str | os.PathLike[str] | Result | Tables | minizinc.Result
+
+_TABLE_FILES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def check(
@@ -45,6 +50,19 @@ def check(
 def solution_of(instance: Instance, given: Given) -> tuple[str, Tables]:
     """The method that made a solution, if that is known, and the tables that state it."""
     schema = instance.planner.schema
+    if (values := _outputs_of(given)) is not None:
+        if instance.planner.standalone is None:
+            raise InputError(f"A {instance.kind} instance has no single model to take a plan of.")
+        method = str(values.get(METHOD, ""))
+        try:
+            frames = instance.planner.standalone.tables(instance.data, method, Answer(values, 0.0))
+        except (ModelError, LookupError, ValueError, TypeError):
+            raise InputError(
+                "That solution does not fit this instance. Was it exported from another one, or"
+                " with other settings?"
+            ) from None
+        return method, solution_of(instance, frames)[1]
+    assert not isinstance(given, minizinc.Result)
     if isinstance(given, str | os.PathLike):
         record, tables = read_result(Path(given).expanduser(), schema)
     else:
@@ -61,3 +79,14 @@ def solution_of(instance: Instance, given: Given) -> tuple[str, Tables]:
             f"That is a {record['kind']} result, but the instance is of kind {instance.kind}."
         )
     return str(record.get("method", "")), tables
+
+
+def _outputs_of(given: Given) -> dict[str, Any] | None:
+    """What a model gave, as a result of the `minizinc` package or as printed into a file."""
+    if isinstance(given, minizinc.Result):
+        if not (found := given.solution):
+            raise InputError(f"That result of MiniZinc holds no solution: it is {given.status}.")
+        return dict(vars(found[-1] if isinstance(found, list) else found))
+    path = Path(given).expanduser() if isinstance(given, str | os.PathLike) else None
+    is_text = path and path.is_file() and path.suffix.lower() not in _TABLE_FILES
+    return printed_values(path) if path and is_text else None

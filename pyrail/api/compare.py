@@ -20,6 +20,7 @@ from pyrail.core.result import Result
 from pyrail.core.run import Progress
 from pyrail.engine.discovery import choose_solver
 from pyrail.engine.problem import Status
+from pyrail.engine.rules_file import RulesSource
 from pyrail.engine.workers import Workers
 from pyrail.errors import EngineError, InputError, PyrailError
 from pyrail.files.atomic import write_folder
@@ -42,6 +43,7 @@ def compare(
     cluster: str | None = None,
     seed: int = 0,
     settings: Mapping[str, Any] | None = None,
+    rules: RulesSource | None = None,
     models: str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -52,7 +54,7 @@ def compare(
     turns, so that their times compare; on a `cluster` they go side by side. A run that fails has
     its `error` set. After Ctrl-C it returns the runs so far.
     """
-    base, vary = load(instance, settings), vary or {}
+    base, vary = load(instance, settings, rules=rules), vary or {}
     place = folder_for_runs(out, _RECORD)
     if empty := [key for key, values in vary.items() if not len(values)]:
         raise InputError(f"There are no values to vary {empty[0]} over.")

@@ -1,6 +1,8 @@
 """Writes an instance as a MiniZinc IDE project."""
 
+import math
 import os
+import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -8,7 +10,9 @@ from typing import Any
 from pyrail.api.load import Source, load
 from pyrail.api.runner import Request, carry_out
 from pyrail.core.run import Progress
-from pyrail.engine.project import project_files
+from pyrail.engine.project import plan_files, project_files, runnable_files
+from pyrail.engine.rules_file import RulesSource
+from pyrail.engine.workers import Workers
 from pyrail.errors import InputError, PyrailError
 from pyrail.files.atomic import write_folder
 from pyrail.files.write import check_unused, is_workbook
@@ -24,6 +28,7 @@ def export(
     time_limit: float | None = None,
     workers: int | None = None,
     settings: Mapping[str, Any] | None = None,
+    rules: RulesSource | None = None,
     models: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
     began: float | None = None,
@@ -33,7 +38,7 @@ def export(
     The data is that of a real run, of `time_limit` seconds at most (default 60): each model
     gets the last problem that it solved.
     """
-    loaded, place = load(instance, settings), Path(folder).expanduser()
+    loaded, place = load(instance, settings, rules=rules), Path(folder).expanduser()
     if is_workbook(place):
         raise InputError(f"{place}: a project is a folder, not a workbook.")
     check_unused(place)
@@ -43,15 +48,25 @@ def export(
     attempt = carry_out(request, workers=workers, progress=progress, began=began)
     if attempt.result.interrupted:
         raise KeyboardInterrupt
-    if not attempt.problems and attempt.result.seconds > time_limit / 2:
+    run, title = attempt.run, request.title
+    run.deadline, run.cutoff, run.observer = time.monotonic() + time_limit, math.inf, None
+    run.workers = Workers(1)
+    plan = request.standalone_problem(run)
+    problems = [plan] if plan else []
+    problems += [p for p in run.problems.values() if not (plan and p.model == plan.model)]
+    if not problems and attempt.result.seconds > time_limit / 2:
         raise PyrailError(f"No model was reached in {time_limit:g} s. Give a longer --time-limit.")
-    if not attempt.problems:
+    if not problems:
         raise InputError(
             f"The method {request.method} uses no model on this instance, so there is none to"
             f" export. The methods are {', '.join(loaded.planner.methods)}."
         )
+    files: dict[str, str] = {}
+    for problem in problems:
+        files |= runnable_files(run.engine.models, problem, title, whole=False)
+    if plan:
+        files |= plan_files(run.engine.models, plan, title, request.method, whole=False)
     project = f"{loaded.kind}.mzp"
-    title = f"{loaded.name}, by the method {request.method}"
-    files = project_files(project, title, request.models, attempt.problems)
+    files = project_files(place, project, title, files, problems)
     write_folder(place, {name: text.encode() for name, text in files.items()})
     return place / project

@@ -9,7 +9,6 @@ from pyrail.core.result import Result
 from pyrail.core.run import Run
 from pyrail.core.solution import Solution, Verdict, rounding
 from pyrail.engine.discovery import driver_for
-from pyrail.engine.models import Models
 from pyrail.engine.problem import Status
 from pyrail.errors import EngineError, OutOfTimeError
 from pyrail.files.write import settings_record
@@ -74,8 +73,8 @@ def conclude(run: Run, judge: Judge) -> Result:
     """The result as it stands. The status follows from the proofs alone."""
     instance, models = judge.instance, run.engine.models
     used = {name for model in list(run.problems) for name in models.needed_by(model)}
-    warnings = [*instance.dataset.warnings, *run.warnings, *run.workers.warnings]
-    if idle := sorted(models.edited.keys() & Models.load().files.keys() - used):
+    warnings = [*instance.dataset.warnings, *models.warnings, *run.warnings, *run.workers.warnings]
+    if idle := sorted(models.edited.keys() - used):
         warnings.append(f"Your edits to {', '.join(idle)} had no effect: this run did not use it.")
     chosen = None if run.clash is not None and run.edited else judge.choose(run, warnings)
     if chosen and run.clash is not None:
@@ -95,7 +94,7 @@ def conclude(run: Run, judge: Judge) -> Result:
         solvers=dict(run.solvers),
         effort=asdict(run.effort),
         seed=run.engine.seed,
-        edited_models=tuple(sorted(used & models.edited.keys())),
+        edited_models=tuple(sorted({*used & models.edited.keys(), *models.as_rules})),
     )
     if chosen is None and run.clash is not None:
         return replace(result, status=Status.INFEASIBLE, bound=None, summary=(run.clash,))
@@ -114,8 +113,9 @@ def _with_solution(result: Result, run: Run, solution: Solution, verdict: Verdic
     warnings = [*result.warnings, *verdict.warnings]
     slack = tolerance(solution.objective)
     agreed = objective is not None and abs(objective - solution.objective) <= slack
-    if run.edited:
+    if result.edited_models:
         metrics |= {"model_objective": solution.objective, "model_bound": bound}
+    if run.edited:
         # A bound on another objective says nothing of this one.
         bound = bound if agreed and verdict.valid and solution.from_model else None
         if not solution.from_model:

@@ -5,12 +5,14 @@ import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import add
 from pathlib import Path
 
 from pyrail.api.check import Given, solution_of
 from pyrail.api.finalize import Judge, conclude
 from pyrail.api.interrupts import Interrupts
-from pyrail.api.load import Instance
+from pyrail.api.load import Instance, load
 from pyrail.api.save import keep, write
 from pyrail.core.context import Context
 from pyrail.core.own_rules import OwnRules
@@ -18,11 +20,13 @@ from pyrail.core.result import Result
 from pyrail.core.run import OUT_OF_MEMORY, Progress, Run
 from pyrail.core.solution import Solution
 from pyrail.engine.discovery import choose_solver, verify_flags
+from pyrail.engine.model_folder import ModelFolder
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Problem
 from pyrail.engine.solve import Engine
+from pyrail.engine.syntax import declared_in
 from pyrail.engine.workers import Workers
-from pyrail.errors import EngineError, InputError, OutOfTimeError, did_you_mean
+from pyrail.errors import EngineError, InputError, ModelError, OutOfTimeError, did_you_mean
 
 _FIRST_SAVE_SECONDS, _SAVE_EVERY_SECONDS, _NEAR_END_SECONDS = 5.0, 10.0, 15.0
 # A time limit holds to within 10% or 5 s. Work in hand may use half of that.
@@ -65,7 +69,9 @@ class Request:
             raise InputError(f"The time limit must be above 0 seconds, not {time_limit:g}.")
         if seed < 0:
             raise InputError(f"The seed must be 0 or more, not {seed}.")
-        edited = Models.load(Path(models).expanduser() if models else None)
+        edited = Models.load()
+        if models:
+            instance, edited = _with_folder(instance, ModelFolder(Path(models).expanduser()))
         limit = time_limit or instance.settings.time_limit
         return cls(instance, chosen, solver, limit, seed, edited, flags)
 
@@ -77,12 +83,49 @@ class Request:
             own.models if own else self.models, solver, self.seed, {solver: self.flags}
         ), own
 
+    @property
+    def title(self) -> str:
+        title = f"{self.instance.name}, by the method {self.method}"
+        return "".join(letter if letter.isprintable() else " " for letter in title)
+
+    def run(self, workers: Workers, began: float) -> Run:
+        """A run that is ready for its method."""
+        (engine, own), deadline = self.engine(), began + self.time_limit
+        cutoff = deadline + max(_LEEWAY_SECONDS, _LEEWAY_SHARE * self.time_limit)
+        return Run(engine, workers, self.method, deadline, cutoff=cutoff, own=own, began=began)
+
+    def standalone_problem(self, run: Run) -> Problem | None:
+        standalone = self.instance.planner.standalone
+        return standalone.problem(self.instance.data, run) if standalone else None
+
+
+def _with_folder(instance: Instance, folder: ModelFolder) -> tuple[Instance, Models]:
+    """What a user has added to the models joins the own rules, if it keeps to the vocabulary."""
+    if folder.rules and not instance.rules:
+        instance = load(instance, rules=folder.rules)
+    elif folder.rules and folder.rules.stat().st_mtime > _exported(folder.rules) + 5:
+        folder.warnings += (f"{folder.rules} is not read, as the instance has rules of its own.",)
+    if vocabulary := instance.planner.vocabulary:
+        names = declared_in(Models.load().needed_by(vocabulary.model).values())
+        if added := folder.additions(vocabulary.model.partition("/")[0], names):
+            files = [*filter(None, [instance.rules]), *added.values()]
+            ruled = replace(instance, rules=reduce(add, files))
+            models = folder.models(as_rules=added)
+            with suppress(InputError, ModelError), closing(Workers(1)) as pool:
+                if own := ruled.own_rules(models):
+                    own.verify(Context(Engine(models), pool))
+                return ruled, models
+    return instance, folder.models()
+
+
+def _exported(rules: Path) -> float:
+    return min(path.stat().st_mtime for path in rules.parent.iterdir())
+
 
 @dataclass(frozen=True)
 class Attempt:
     result: Result
-    #: The last problem that each model solved.
-    problems: tuple[Problem, ...]
+    run: Run
 
 
 def carry_out(
@@ -97,15 +140,14 @@ def carry_out(
 ) -> Attempt:
     """Solve, check and save. A failure is raised only after what was found has been saved."""
     began = time.monotonic() if began is None else began
-    instance, method, deadline = request.instance, request.method, began + request.time_limit
-    cutoff = deadline + max(_LEEWAY_SECONDS, _LEEWAY_SHARE * request.time_limit)
-    engine, own = request.engine()
+    instance, method = request.instance, request.method
     with Interrupts() as interrupts, closing(Workers(workers, cluster)) as pool:
-        run = Run(engine, pool, method, deadline, stop=interrupts.stop, began=began, cutoff=cutoff)
+        run = request.run(pool, began)
+        run.stop, own, deadline, cutoff = interrupts.stop, run.own, run.deadline, run.cutoff
         # The check judges by the shipped models, and gets the time that a method reserves.
         shipped = Engine(Models.load())
         checking = Context(shipped, pool, method, deadline, solving=True, interim=True)
-        run.own = checking.own = own
+        checking.own = own
         judge = Judge(instance, checking)
         run.observer = _Observer(judge, out, progress)
         failure: Exception | None = None
@@ -143,7 +185,7 @@ def carry_out(
         failure.result = result
     if failure:
         raise failure
-    return Attempt(replace(result, interrupted=run.stop.is_set()), tuple(run.problems.values()))
+    return Attempt(replace(result, interrupted=run.stop.is_set()), run)
 
 
 def _begin_from(start: Given, run: Run, judge: Judge) -> None:

@@ -44,4 +44,6 @@ def export(
         )
     for data in sorted(project.parent.rglob("*.dzn")):
         say(f"{data.with_suffix('.mzn')}, with its data in {data.name}")
+    if (plan := project.with_name("plan.mzn")).exists():
+        say(f"{plan} runs as it stands, and pyrail check takes what it prints.")
     say(f"Open {project} in the MiniZinc IDE. To solve with your edits, add --models {folder}")

@@ -39,6 +39,8 @@ with warnings.catch_warnings():
     from minizinc.driver import MAC_LOCATIONS, WIN_LOCATIONS
     from minizinc.json import MZNJSONDecoder
 
+__all__ = ["MZNJSONDecoder", "minizinc"]
+
 Message = dict[str, Any]
 Poll = Callable[[], None]
 

@@ -5,11 +5,12 @@ import posixpath
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from pyrail import bundled
-from pyrail.engine.rules_file import DATA, FOLDER, RulesFile
+from pyrail.engine.problem import Problem
+from pyrail.engine.rules_file import DATA, FOLDER, RulesFile, read_text
 from pyrail.engine.syntax import Item, declared_in, included_by, items_of
-from pyrail.errors import InputError
 
 # Format 1 was compiled by a runtime that could change a float, so none of it is read.
 _CACHE_FORMAT = 2
@@ -19,12 +20,9 @@ def amount_folder(whole: bool) -> str:
     return "shared/whole" if whole else "shared/continuous"
 
 
-def _read(folder: Path) -> dict[str, str]:
-    return {
-        path.relative_to(folder).as_posix(): path.read_text("utf-8-sig", errors="replace")
-        for path in sorted(folder.rglob("*.mzn"))
-        if path.is_file()
-    }
+def read_models(folder: Path) -> dict[str, str]:
+    paths = sorted(path for path in folder.rglob("*.mzn") if path.is_file())
+    return {path.relative_to(folder).as_posix(): read_text(path) for path in paths}
 
 
 @dataclass(frozen=True)
@@ -37,30 +35,14 @@ class Models:
     own: Mapping[str, str] = field(default_factory=dict)
     own_labels: Mapping[str, str] = field(default_factory=dict)
     own_home: str = ""
+    #: The user's files whose added lines have become own rules, and words on what is not read.
+    as_rules: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @classmethod
-    def load(cls, folder: Path | None = None) -> "Models":
-        """The shipped models, with those in `folder` laid over them."""
-        files = _read(bundled.MODELS)
-        if folder is None:
-            return cls(files)
-        if not folder.is_dir():
-            raise InputError(f"There is no folder {folder}. Make one with pyrail export.")
-        if (folder / bundled.MODELS.name).is_dir():
-            folder /= bundled.MODELS.name
-        own = _read(folder)
-        # The user may have named one planner's folder, or copied a few files out of it.
-        homes = ["", *sorted({f"{name.partition('/')[0]}/" for name in files})]
-        home = max(homes, key=lambda home: sum(home + name in files for name in own))
-        if not any(home + name in files for name in own):
-            raise InputError(
-                f"{folder} holds none of pyrail's models. Make a copy to edit with pyrail export."
-            )
-        changed = [name for name in own if own[name] != files.get(home + name)]
-        return cls(
-            files | {home + name: own[name] for name in changed},
-            {home + name: str(folder / name) for name in changed},
-        )
+    def load(cls) -> "Models":
+        """The shipped models."""
+        return cls(read_models(bundled.MODELS))
 
     def needed_by(self, model: str) -> dict[str, str]:
         """A model and all that it includes, with both kinds of amount."""
@@ -88,6 +70,13 @@ class Models:
         taken = declared_in(ours) - declared_in(self.needed_by(vocabulary).values())
         own = rules.model_files(data, taken)
         return replace(self, own=own, own_labels=rules.labels, own_home=home)
+
+    def data_for(self, problem: Problem) -> Mapping[str, Any]:
+        """Its data, less what an edited model, perhaps of an earlier release, does not declare."""
+        if not self.is_edited(problem.model):
+            return problem.data
+        declared = declared_in(self.needed_by(problem.model).values())
+        return {name: value for name, value in problem.data.items() if name in declared}
 
     def outputs(self, model: str) -> list[Item]:
         """The declarations in a model that are marked `:: add_to_output`."""

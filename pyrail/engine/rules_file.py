@@ -15,6 +15,8 @@ from pyrail.errors import Fault, InputError
 HOOK, FOLDER = "shared/own_rules.mzn", "own/"
 RULES, DATA = f"{FOLDER}rules.mzn", f"{FOLDER}data.mzn"
 OWN_COST = "own_cost"
+#: How each file begins that pyrail writes anew for every run.
+WRITTEN = "% Written by pyrail."
 
 RulesSource = str | os.PathLike[str]
 
@@ -100,7 +102,7 @@ class RulesFile:
             }
             files[file] = replaced(text, named)
         lines = [
-            "% Written by pyrail: it joins your own rules and their data to the models.",
+            f"{WRITTEN} It joins your own rules and their data to the models.",
             *(f'include "{name}";' for name in ("amount.mzn", *(f"../{f}" for f in self.roots))),
             f'include "../{DATA}";',
             "bool: has_own_rules = true;",
@@ -139,7 +141,7 @@ def find_rules(
     if isinstance(given, str) and _is_text(given):
         found, paths = RulesFile({RULES: given}, {RULES: "rules"}), list[Path]()
     elif given is not None or usual:
-        found, paths = _read(Path(given or usual or "").expanduser())
+        found, paths = read_rules(Path(given or usual or "").expanduser())
     else:
         found, paths = RulesFile({}, {}, ()), []
     unread = [path for path in beside if path.resolve() not in paths]
@@ -159,28 +161,33 @@ def _is_text(given: str) -> bool:
     return not is_path and (not given or any(s in given for s in (";", "\n", "=", "constraint ")))
 
 
-def _read(path: Path) -> tuple[RulesFile, list[Path]]:
-    """A file, with its data file and the files of the user's own that it includes."""
+def read_rules(
+    path: Path, own_text: str | None = None, stem: str = "rules"
+) -> tuple[RulesFile, list[Path]]:
+    """A file, or `own_text` in its place, with the user's files that it includes; and their paths.
+
+    A file that is read has its data file with it.
+    """
     if not path.is_file():
         raise InputError(f"There is no file of rules {path}.")
-    waiting, roots = {RULES: path}, [RULES]
-    if (data := path.with_suffix(".dzn")).is_file():
-        # Data is written as assignments, which a model may hold too.
-        roots.append(f"{FOLDER}rules_data.mzn")
-        waiting[roots[-1]] = data
+    waiting = {f"{FOLDER}{stem}.mzn": path}
+    if own_text is None and (data := path.with_suffix(".dzn")).is_file():
+        waiting[f"{FOLDER}{stem}.dzn"] = data
+    roots = tuple(waiting)
     files: dict[str, str] = {}
     paths: dict[str, Path] = {}
     while waiting:
         name, source = waiting.popitem()
         try:
-            text, paths[name] = read_text(source), source
+            text = own_text if own_text is not None and source == path else read_text(source)
+            paths[name] = source
         except OSError as error:
             raise InputError(f"Cannot read {source}: {error.strerror}.") from None
         includes = {}
         for item in items_of(text):
             if item.kind == "include" and (included := source.parent / item.name).is_file():
                 known = {p.resolve(): n for n, p in (paths | waiting).items()}
-                fresh = f"{FOLDER}included_{len(known)}.mzn"
+                fresh = f"{FOLDER}{stem}_include_{len(known)}.mzn"
                 inner = known.get(included.resolve()) or fresh
                 waiting |= {fresh: included} if inner == fresh else {}
                 includes[item] = f'include "{posixpath.basename(inner)}";'
@@ -188,7 +195,7 @@ def _read(path: Path) -> tuple[RulesFile, list[Path]]:
                 includes[item] = ""
         files[name] = replaced(text, includes)
     labels = {name: source.name for name, source in paths.items()}
-    return RulesFile(files, labels, tuple(roots)), [path.resolve() for path in paths.values()]
+    return RulesFile(files, labels, roots), [path.resolve() for path in paths.values()]
 
 
 def _refuse_solve_items(found: RulesFile) -> None:

@@ -160,7 +160,8 @@ class Engine:
                 problem.model,
                 "data.dzn",
             ),
-            self.models.needed_by(problem.model) | {"data.dzn": to_dzn(problem.data)},
+            self.models.needed_by(problem.model)
+            | {"data.dzn": to_dzn(self.models.data_for(problem))},
             (_FLAT,) if _FLAT in args else (),
         )
         complaints: list[str] = []

@@ -13,7 +13,7 @@ from pyrail import bundled
 from pyrail.api.registry import KINDS, PLANNERS
 from pyrail.engine.discovery import driver_for
 from pyrail.engine.drivers import Job
-from pyrail.engine.models import Models
+from pyrail.engine.model_folder import ModelFolder
 from pyrail.engine.project import project_files
 from pyrail.engine.solve import Engine
 from tests.product.kinds import AMPLE, edited, optimum, tiny
@@ -65,7 +65,7 @@ def test_an_exported_project_runs_as_it_is(kind, method, tmp_path, monkeypatch):
     folder, layout = project.parent, json.loads(project.read_text("utf-8"))
     named = [*layout["projectFiles"], *layout["openFiles"], layout["selectedSolverConfigFile"]]
     assert all((folder / name).is_file() for name in named)
-    models = Models.load(folder)
+    models = ModelFolder(folder).models()
     assert not models.edited
 
     # The default method's levels run with every configuration, and the others' with one.
