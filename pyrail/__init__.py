@@ -39,7 +39,7 @@ _HOMES = {
     "Progress": "core.run",
     "Result": "core.result",
     "Status": "engine.problem",
-    "Study": "disruption.contingency",
+    "Study": "disruption.results.contingency",
     "Verdict": "core.solution",
     "check": "api.check",
     "compare": "api.compare",

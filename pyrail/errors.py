@@ -10,7 +10,16 @@ _MOST_FAULTS_SHOWN = 60
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing that is wrong: its place, such as `tasks.csv, row 4`, its cause and the way out."""
+    """One thing that is wrong.
+
+    Attributes:
+        place: Such as `tasks.csv, row 4`.
+        message: The cause and the way out.
+
+    Example:
+        >>> print(pyrail.Fault("tasks.csv, row 4", "it is blank. Fill it in."))
+        tasks.csv, row 4: it is blank. Fill it in.
+    """
 
     place: str
     message: str
@@ -20,13 +29,36 @@ class Fault:
 
 
 class PyrailError(Exception):
-    """An error whose message is meant for the user."""
+    """An error whose message is meant for the user.
+
+    Attributes:
+        exit_code: What the command line exits with.
+
+    Example:
+        >>> try:
+        ...     pyrail.load("no such thing")
+        ... except pyrail.PyrailError as error:
+        ...     print(error.exit_code)
+        2
+    """
 
     exit_code = 1
 
 
 class InputError(PyrailError):
-    """Bad input or usage. `faults` lists everything that was found."""
+    """Bad input or usage.
+
+    Attributes:
+        faults: All that were found, each a `Fault`.
+        source: What was being read.
+
+    Example:
+        >>> try:
+        ...     pyrail.load("junction", {"perids": 3})
+        ... except pyrail.InputError as error:
+        ...     print(error.faults[0].place)
+        --set, perids
+    """
 
     exit_code = 2
 
@@ -48,14 +80,36 @@ class InputError(PyrailError):
 
 
 class EngineError(PyrailError):
-    """MiniZinc or a solver failed. `result` holds what had been found by then, if anything."""
+    """MiniZinc or a solver failed.
+
+    Attributes:
+        result: What had been found by then, or None.
+
+    Example:
+        >>> try:
+        ...     result = pyrail.solve("junction-traffic")
+        ... except pyrail.EngineError as error:
+        ...     result = error.result
+        >>> result.valid
+        True
+    """
 
     exit_code = 3
     result: Any = None
 
 
 class ModelError(EngineError):
-    """MiniZinc rejected a model. The message gives its file and line."""
+    """MiniZinc rejected a model. The message gives its file and line.
+
+    Example:
+        >>> model = pyrail.export("junction-traffic", "mine").parent / "traffic" / "route.mzn"
+        >>> _ = model.write_text(model.read_text("utf-8") + "constraint nonsense;", "utf-8")
+        >>> try:
+        ...     pyrail.solve("junction-traffic", models="mine")
+        ... except pyrail.ModelError as error:
+        ...     print("route.mzn" in str(error))
+        True
+    """
 
 
 class OutOfTimeError(PyrailError):

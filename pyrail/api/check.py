@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from pyrail.api.load import Instance, Source, load
+from pyrail.api.load import Blockades, Instance, Source, load
 from pyrail.core.context import Context
 from pyrail.core.result import Result
 from pyrail.core.solution import Verdict
@@ -32,11 +32,26 @@ def check(
     result: Given | None = None,
     *,
     settings: Mapping[str, Any] | None = None,
+    blockade: Blockades | None = None,
     rules: RulesSource | None = None,
     workers: int | None = None,
 ) -> Verdict:
-    """Validate an instance. With a result (a path, a `Result` or tables), verify and price it."""
-    instance, models = load(instance, settings, rules=rules), Models.load()
+    """Validate an instance. With a result, verify and price that.
+
+    Args:
+        instance: As for `load`.
+        result: A result's folder, workbook or CSV file, a `Result`, or DataFrames by name.
+        settings: As for `load`. Give the same as to `solve`.
+        blockade: As for `load`.
+        rules: As for `load`.
+        workers: Processes to work in. Default: one for each core.
+
+    Example:
+        >>> result = pyrail.solve("junction-traffic")
+        >>> pyrail.check("junction-traffic", result).valid
+        True
+    """
+    instance, models = load(instance, settings, rules=rules, blockade=blockade), Models.load()
     with closing(Workers(workers)) as pool:
         context = Context(Engine(models), pool, own=instance.own_rules(models))
         if result is not None:

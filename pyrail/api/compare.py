@@ -50,9 +50,27 @@ def compare(
 ) -> Comparison:
     """Solve once for each solver, method and combination in `vary`, in `time_limit` seconds each.
 
-    With no `solvers` it takes HiGHS if something else varies, and otherwise all four. Runs take
-    turns, so that their times compare; on a `cluster` they go side by side. A run that fails has
-    its `error` set. After Ctrl-C it returns the runs so far.
+    Runs take turns, so that their times compare; on a `cluster` they go side by side. A run that
+    fails has its `error` set. After Ctrl-C it returns the runs so far.
+
+    Args:
+        instance: As for `load`.
+        solvers: Default: HiGHS if something else varies, and otherwise all four.
+        methods: Default: the planner's first.
+        vary: For each setting, the values to try.
+        time_limit: Seconds for each run.
+        workers: As for `solve`.
+        cluster: As for `solve`.
+        seed: As for `solve`.
+        settings: As for `load`.
+        models: As for `solve`.
+        out: A folder for the table, the results and a report.
+        progress: As for `solve`.
+
+    Example:
+        >>> runs = pyrail.compare("junction-traffic", vary={"cyclic": [True, False]}, workers=1)
+        >>> runs.table["status"].tolist()
+        ['optimal', 'optimal']
     """
     base, vary = load(instance, settings, rules=rules), vary or {}
     place = folder_for_runs(out, _RECORD)

@@ -17,7 +17,16 @@ _EFFORT = ("compile_seconds", "solve_seconds", "variables", "constraints")
 
 
 class Comparison(list[Result]):
-    """A result for each run. A run whose proof another disproves has `metrics["beaten_by"]`."""
+    """A result for each run. A run whose proof another disproves has `metrics["beaten_by"]`.
+
+    Attributes:
+        table: A row for each run.
+
+    Example:
+        >>> (run,) = pyrail.compare("junction-traffic", solvers=["highs"], workers=1)
+        >>> run.solver, "beaten_by" in run.metrics
+        ('highs', False)
+    """
 
     def __init__(
         self,

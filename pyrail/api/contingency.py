@@ -48,10 +48,31 @@ def contingency(
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Study:
-    """Block each of the `top` busiest tracks in turn, from `start` to `end`, and rank them by cost.
+    """Block each of the busiest tracks in turn, and rank them by cost.
 
-    `blockades`, each of from, to, start and end, are tried instead if given. Each solve has
-    `time_limit` seconds. After Ctrl-C it returns the blockades that were tried.
+    After Ctrl-C it returns the blockades that were tried.
+
+    Args:
+        instance: A disruption instance, as for `load`.
+        top: How many tracks to try.
+        start: When each blockade starts, such as `08:00`.
+        end: When it ends.
+        blockades: To try instead, each of from, to, start and end.
+        method: As for `solve`.
+        solver: As for `solve`.
+        time_limit: Seconds for each solve.
+        workers: As for `solve`.
+        cluster: As for `solve`.
+        seed: As for `solve`.
+        settings: As for `load`.
+        models: As for `solve`.
+        out: A folder for the table, the results and a report.
+        progress: As for `solve`.
+
+    Example:
+        >>> shut = [("A", "B", "08:00", "08:05")]
+        >>> len(pyrail.contingency("blockade", blockades=shut, method="macro", workers=1).table)
+        1
     """
     base, began = load(instance, settings), time.monotonic()
     if base.kind != "disruption":

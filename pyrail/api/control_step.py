@@ -29,18 +29,31 @@ from pyrail.metro.results import tables as output
 
 @dataclass(frozen=True)
 class ControlStep:
-    """The plan after one step. Times of day are seconds since midnight."""
+    """The plan after one step. Times of day are seconds since midnight.
 
-    #: All planned trips, from the start to the end. Give it to the next step.
+    Attributes:
+        timetable: All planned trips. Give it to the next step.
+        frequencies: The trains that each line is to run.
+        steps: What each level did.
+        objective: The forecast cost of the whole plan.
+        objective_before: What that would have been without this step.
+        metrics: The planner's own figures.
+        faults: The rules that the plan breaks, measured times in the past included.
+        warnings: What to keep in mind.
+
+    Example:
+        >>> short = pyrail.load("two-lines", {"end": "07:15"})
+        >>> step = pyrail.control_step(short, "07:05", time_limit=2)
+        >>> step.objective <= step.objective_before
+        True
+    """
+
     timetable: pd.DataFrame = field(repr=False)
     frequencies: pd.DataFrame = field(repr=False)
-    #: What each level did.
     steps: pd.DataFrame = field(repr=False)
-    #: The forecast cost of the whole plan, and what it would have been without this step.
     objective: float
     objective_before: float
     metrics: Mapping[str, Any]
-    #: The rules that the plan breaks, measured times in the past included.
     faults: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -60,11 +73,26 @@ def control_step(
     settings: Mapping[str, Any] | None = None,
     models: str | os.PathLike[str] | None = None,
 ) -> ControlStep:
-    """Replan a metro from `now` on (`"07:30"`, or seconds). Nothing earlier changes.
+    """Replan a metro from `now` on. Nothing earlier changes.
 
-    `timetable` is what has run and what is planned; by default the regular service. `waiting`
-    (station, destination, passengers) replaces the queues that the demand would give. `delays`
-    replaces that table of the instance. `time_limit` is by default the `step_seconds` setting.
+    Args:
+        instance: As for `load`.
+        now: The time of day, as text or in seconds.
+        timetable: What has run and what is planned. Default: the regular service.
+        waiting: The queues now (station, destination, passengers). Default: by the demand.
+        delays: Replaces that table of the instance.
+        method: As for `solve`.
+        solver: As for `solve`.
+        time_limit: Seconds. Default: the setting `step_seconds`.
+        workers: As for `solve`.
+        seed: As for `solve`.
+        settings: As for `load`.
+        models: As for `solve`.
+
+    Example:
+        >>> short = pyrail.load("two-lines", {"end": "07:15"})
+        >>> pyrail.control_step(short, "07:05", time_limit=2).faults
+        ()
     """
     loaded = load(instance, settings, tables=None if delays is None else {"delays": delays})
     if not isinstance(metro := loaded.data, Metro):

@@ -33,6 +33,20 @@ class Trial:
 
 @dataclass(frozen=True)
 class Diagnosis:
+    """What `doctor` finds.
+
+    Attributes:
+        ok: Whether every solver passed.
+        pyrail: Its version; likewise `python` and `system`.
+        cache: The folder of the runtime and the compiled models.
+        notes: Why an installed MiniZinc is not used.
+        solvers: A trial of each, with its `solver`, `ok`, `runtime`, `seconds` and `error`.
+
+    Example:
+        >>> [trial.solver for trial in pyrail.doctor().solvers if not trial.ok]
+        []
+    """
+
     ok: bool
     pyrail: str
     python: str
@@ -43,7 +57,12 @@ class Diagnosis:
 
 
 def doctor() -> Diagnosis:
-    """Try each solver. Raises `EngineError` if no MiniZinc can be had at all."""
+    """Try each solver. Raises `EngineError` if no MiniZinc can be had at all.
+
+    Example:
+        >>> pyrail.doctor().ok
+        True
+    """
     trials = tuple(map(_try, SOLVERS))
     return Diagnosis(
         ok=all(trial.ok for trial in trials),

@@ -37,6 +37,21 @@ def export(
 
     The data is that of a real run, of `time_limit` seconds at most (default 60): each model
     gets the last problem that it solved.
+
+    Args:
+        instance: As for `load`.
+        folder: A new folder.
+        method: As for `solve`.
+        time_limit: Seconds for that run.
+        workers: As for `solve`.
+        settings: As for `load`.
+        models: As for `solve`.
+        progress: As for `solve`.
+        began: As for `solve`.
+
+    Example:
+        >>> pyrail.export("junction-traffic", "my-models").name
+        'traffic.mzp'
     """
     loaded, place = load(instance, settings, rules=rules), Path(folder).expanduser()
     if is_workbook(place):

@@ -1,10 +1,12 @@
 """From files or DataFrames to a validated instance."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from pyrail import bundled
 from pyrail.api.registry import PLANNERS, SCHEMAS
@@ -23,7 +25,19 @@ from pyrail.files.settings import SETTINGS_FILE
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A validated instance of any kind."""
+    """A validated instance of any kind, as `load` returns it.
+
+    Attributes:
+        kind: Its planner.
+        name: Its title, or else the name of its folder or workbook.
+        settings: All of them, as attributes, with defaults filled in.
+        tables: A DataFrame for each of its planner's tables, indexed by the row in the file.
+        path: Its folder or workbook; None if it came from DataFrames.
+
+    Example:
+        >>> pyrail.load("junction").tables["projects"]["project"].tolist()
+        ['P1', 'P2', 'P3']
+    """
 
     source: Path | Draft = field(repr=False)
     overrides: Mapping[str, Any]
@@ -97,6 +111,7 @@ class Instance:
 
 
 Source = str | os.PathLike[str] | Draft | Instance
+Blockades = Sequence[str] | Sequence[Sequence[str]]
 
 
 def load(
@@ -105,13 +120,29 @@ def load(
     *,
     tables: Tables | None = None,
     rules: RulesSource | None = None,
+    iterations: int | None = None,
+    blockade: Blockades | None = None,
 ) -> Instance:
-    """Read a folder, a workbook, a bundled example or a `Draft` of DataFrames.
+    """Read and validate an instance. `InputError` lists all its faults at once.
 
-    `settings` override the instance's own, and `tables` replace its tables of the same names.
-    `InputError` lists all faults at once.
+    Args:
+        source: A folder, a workbook, a bundled example's name, a `Draft` or an `Instance`.
+        settings: Values that override the instance's own.
+        tables: DataFrames that replace its tables of the same names.
+        rules: A MiniZinc file of your own rules.
+        iterations: Short for the setting of that name.
+        blockade: From, to, start and end, or a list of such. It replaces the table `blockades`.
+
+    Example:
+        >>> day = pyrail.load("junction-traffic", {"cyclic": False})
+        >>> day.kind, day.settings.cyclic, len(day.tables["links"])
+        ('traffic', False, 9)
     """
     overrides, replaced = dict(settings or {}), dict(tables or {})
+    if iterations is not None:
+        overrides["iterations"] = iterations
+    if blockade:
+        replaced["blockades"] = _blockades(blockade)
     if isinstance(source, Instance):
         if not (overrides or replaced or rules is not None):
             return source
@@ -132,6 +163,13 @@ def load(
     if faults := [*faults, *planner.validate(dataset)]:
         raise InputError(faults, "the instance" if isinstance(source, Draft) else str(source))
     return Instance(found, overrides, dataset, planner.build(dataset), replaced, rules, own)
+
+
+def _blockades(given: Blockades) -> pd.DataFrame:
+    rows = [given] if isinstance(given[0], str) else given
+    if any(isinstance(row, str) or len(row) != 4 for row in rows):
+        raise InputError(f'A blockade is like ("A", "B", "08:00", "09:00"), not {given!r}.')
+    return pd.DataFrame(list(rows), columns=["from", "to", "start", "end"])
 
 
 def locate(name: str | os.PathLike[str]) -> Path:

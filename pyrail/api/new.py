@@ -20,7 +20,12 @@ _LARGEST_SCALE = 100
 
 
 def examples() -> pd.DataFrame:
-    """The bundled instances: `name`, `kind` and `title`."""
+    """The bundled instances: `name`, `kind` and `title`.
+
+    Example:
+        >>> pyrail.examples().set_index("name").loc["two-lines", "kind"]
+        'metro'
+    """
     rows = []
     for name in bundled.example_names():
         with open_store(bundled.INSTANCES / name) as store:
@@ -30,7 +35,16 @@ def examples() -> pd.DataFrame:
 
 
 def new(example: Source, path: str | os.PathLike[str]) -> Path:
-    """Copy an example, or any instance, to a new folder; or to a workbook, given `.xlsx`."""
+    """Copy an instance to edit. Returns the path of the copy.
+
+    Args:
+        example: A bundled example's name, or any instance.
+        path: A new folder, or a new workbook that ends in `.xlsx`.
+
+    Example:
+        >>> pyrail.load(pyrail.new("blockade", "my-line.xlsx")).kind
+        'disruption'
+    """
     instance, place = load(example), Path(path).expanduser()
     check_unused(place)
     named = isinstance(example, str | os.PathLike)
@@ -54,9 +68,18 @@ def generate(
     seed: int = 0,
     network: Source | None = None,
 ) -> Draft:
-    """A made-up instance, written to `path` if that is given. Scale 1 is its paper's full size.
+    """A made-up instance of any size.
 
-    With `network`, it is made on the network and traffic of that instance.
+    Args:
+        kind: The planner that it is for.
+        path: A new folder or workbook to write it to.
+        scale: 1 is the size that the planner's paper aims at.
+        seed: The same seed gives the same instance.
+        network: An instance on whose network and traffic it is made.
+
+    Example:
+        >>> pyrail.load(pyrail.generate("cargo", scale=0.05, seed=7)).kind
+        'cargo'
     """
     if kind not in PLANNERS:
         raise InputError(

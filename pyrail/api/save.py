@@ -16,7 +16,18 @@ from pyrail.report.page import Page
 
 
 def save(instance: Source, result: Result, out: str | os.PathLike[str]) -> None:
-    """Write the tables, `result.json` and `report.html` to a folder, or to a workbook."""
+    """Write a result's tables, its record and its report.
+
+    Args:
+        instance: What was solved.
+        result: What `solve` returned.
+        out: A folder, or a workbook that ends in `.xlsx`. An earlier result there is replaced.
+
+    Example:
+        >>> pyrail.save("junction-traffic", pyrail.solve("junction-traffic"), "answer.xlsx")
+        >>> pyrail.check("junction-traffic", "answer.xlsx").valid
+        True
+    """
     instance, place = load(instance), Path(out).expanduser()
     check_destination(place, instance.path)
     html = None

@@ -115,10 +115,5 @@ def load(
     rules: Path | None = None,
 ) -> "pyrail.Instance":
     """The instance, with what the options change in it."""
-    import pandas as pd
-
     settings = assigned(assignments)
-    if iterations is not None:
-        settings["iterations"] = str(iterations)
-    tables = {"blockades": pd.DataFrame(blockades, columns=_BLOCKADE)} if blockades else None
-    return pyrail.load(instance, settings, tables=tables, rules=rules)
+    return pyrail.load(instance, settings, rules=rules, iterations=iterations, blockade=blockades)

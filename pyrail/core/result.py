@@ -1,22 +1,43 @@
 """What a solve returns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pyrail.engine.problem import Status
 from pyrail.files.schema import FORMAT, Tables
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+    from pyrail.report.page import Page
+
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
+    """What `solve` returns. It has each field of `result.json`, and shows itself in a notebook.
+
+    Attributes:
+        status: `optimal`, `feasible`, `infeasible` or `unknown`.
+        objective: The checker's price of the solution, if there is one.
+        costs: The parts that add up to the objective.
+        bound: A proven lower bound on the objective, if there is one.
+        summary: The answer in words, a line each.
+        tables: DataFrames by name. Times of day are seconds since midnight.
+        figures: The figures of its report as Plotly objects, by title. A copy has none.
+
+    Example:
+        >>> result = pyrail.solve("junction-traffic")
+        >>> str(result.status), "flows" in result.tables, "The network" in result.figures
+        ('optimal', True, True)
+    """
+
     format: int = FORMAT
     kind: str
     name: str = ""
     method: str
     solver: str
     status: Status
-    #: As the checker prices the solution. `costs` add up to it.
     objective: float | None = None
     bound: float | None = None
     seconds: float = 0.0
@@ -28,7 +49,6 @@ class Result:
     valid: bool | None = None
     faults: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    #: The answer in words, a line each.
     summary: tuple[str, ...] = ()
     #: The solver of each model that ran.
     solvers: Mapping[str, str] = field(default_factory=dict)
@@ -39,13 +59,37 @@ class Result:
     interrupted: bool = False
     #: What MiniZinc or a solver said, if it failed.
     error: str = ""
-    #: By name, without `.csv`. Times of day are seconds since midnight.
     tables: Tables = field(default_factory=dict, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `result.json` holds."""
         record = {f.name: getattr(self, f.name) for f in fields(self)} | {"tables": [*self.tables]}
         return {name: jsonable(value) for name, value in record.items()}
+
+    @property
+    def figures(self) -> "dict[str, Figure]":
+        """The figures of its report as Plotly objects, by title."""
+        return {s.title: s.figure for s in self._page().sections if s.figure is not None}
+
+    def reported_by(self, report: "Callable[[Result], Page]") -> "Result":
+        """Ties it to its planner's report. That is no field, as it is no part of the answer."""
+        vars(self)["_report"] = report
+        return self
+
+    def _page(self) -> "Page":
+        from pyrail.report.page import Page
+
+        page: Page = vars(self).get("_report", lambda _: Page(self.name, self.summary))(self)
+        return page
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The report holds the whole instance.
+        return {name: value for name, value in vars(self).items() if name != "_report"}
+
+    def _repr_html_(self) -> str:
+        from pyrail.report.html import render_brief
+
+        return render_brief(self._page(), str(self.status), self.costs, list(self.tables))
 
 
 def jsonable(value: Any) -> Any:

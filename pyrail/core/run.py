@@ -20,7 +20,21 @@ _KEPT_SOLUTIONS = 8
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a solve stands. `seconds` have passed, and `remaining` are left."""
+    """Where a solve stands.
+
+    Attributes:
+        phase: What is being done.
+        best: The cost of the best solution so far, or None.
+        bound: The best proven bound so far, or None.
+        seconds: Since the start.
+        remaining: Seconds until the time limit.
+
+    Example:
+        >>> seen = []
+        >>> result = pyrail.solve("junction-traffic", progress=seen.append)
+        >>> seen[-1].phase
+        'checking'
+    """
 
     phase: str
     best: float | None

@@ -38,13 +38,26 @@ class Solution:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The checker's word: each fault names the rule that is broken."""
+    """What `check` says of an instance or a solution.
+
+    Attributes:
+        valid: Whether there is no fault.
+        faults: Each names the rule that is broken, and where.
+        objective: The solution's cost; None if it is too broken to price.
+        costs: The parts that add up to it.
+        metrics: The planner's own figures.
+        tables: The output tables that follow from the solution.
+        warnings: What to keep in mind.
+
+    Example:
+        >>> verdict = pyrail.check("junction")
+        >>> verdict.valid, verdict.objective
+        (True, None)
+    """
 
     faults: tuple[Fault, ...] = ()
-    #: They add up to the objective. Empty if the solution is too broken to price.
     costs: Mapping[str, float] = field(default_factory=dict)
     metrics: Mapping[str, Any] = field(default_factory=dict)
-    #: Output tables that follow from the solution.
     tables: Tables = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     #: Whether it has put off some metrics or tables until the run's last check.

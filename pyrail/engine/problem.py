@@ -9,6 +9,13 @@ from pyrail.errors import ModelError
 
 
 class Status(StrEnum):
+    """`OPTIMAL` and `INFEASIBLE` are proven. `FEASIBLE` has a solution, and `UNKNOWN` none.
+
+    Example:
+        >>> pyrail.solve("junction-traffic").status == pyrail.Status.OPTIMAL == "optimal"
+        True
+    """
+
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"

@@ -125,7 +125,17 @@ class Schema:
 
 @dataclass(frozen=True)
 class Draft:
-    """An instance that Python made: settings as in `instance.toml`, tables as once read."""
+    """An instance that is made in Python, and not yet validated.
+
+    Attributes:
+        settings: As in `instance.toml`, with `kind` among them.
+        tables: DataFrames by name. Cells may be text, as in a file, or typed values.
+
+    Example:
+        >>> tables = pyrail.load("blockade").tables
+        >>> pyrail.load(pyrail.Draft({"kind": "disruption", "name": "Mine"}, tables)).name
+        'Mine'
+    """
 
     settings: Mapping[str, Any]
     tables: Tables

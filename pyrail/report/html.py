@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping, Sequence
 from html import escape
 from importlib.resources import files
 from typing import Any
@@ -12,6 +13,7 @@ from plotly.offline import get_plotlyjs
 from pyrail.files.results import REPORT_MARK
 from pyrail.files.write import display
 from pyrail.report.page import KeyFigure, Page, Section
+from pyrail.report.text import number
 
 _MOST_ROWS = 20_000
 _ALERTS_SHOWN = 5
@@ -60,6 +62,21 @@ def render(page: Page) -> str:
 </body>
 </html>
 """
+
+
+def render_brief(page: Page, status: str, costs: Mapping[str, float], tables: Sequence[str]) -> str:
+    """The top of the page, for a notebook: no scripts, and no styles of its own."""
+    keys = [(key.label, key.value) for key in page.key_figures]
+    keys += [(f"Cost: {name.replace('_', ' ')}", number(cost)) for name, cost in costs.items()]
+    rows = "".join(f"<tr><th>{escape(a)}</th><td>{escape(b)}</td></tr>" for a, b in keys)
+    figures = [section.title for section in page.sections if section.figure is not None]
+    held = (("tables", tables), ("figures", figures))
+    more = (f"<code>.{name}</code>: {escape(', '.join(some))}" for name, some in held if some)
+    lines = "<br>".join(map(escape, page.lead)).replace("  ", "&ensp;")
+    return (
+        f"<div><h4>{escape(page.title)}: {status}</h4>{_alerts(page.alerts)}<p>{lines}</p>"
+        f"<table>{rows}</table><p>{'<br>'.join(more)}</p></div>"
+    )
 
 
 def _alerts(alerts: tuple[str, ...]) -> str:

@@ -61,14 +61,24 @@ def busiest_tracks(day: Disruption, window: range, most: int) -> list[Blockade]:
 
 @dataclass(frozen=True)
 class Study:
-    """Blockades, each tried alone, with their results. The costliest comes first."""
+    """Blockades, each tried alone, with their results. The costliest comes first.
+
+    Attributes:
+        table: A row for each blockade.
+        results: The result of each, without its tables.
+        interrupted: Whether Ctrl-C left some untried.
+
+    Example:
+        >>> shut = [("A", "B", "08:00", "08:05")]
+        >>> study = pyrail.contingency("blockade", blockades=shut, method="macro", workers=1)
+        >>> study.results[0].valid
+        True
+    """
 
     name: str
     _day: Disruption
     _blockades: tuple[Blockade, ...]
-    #: Without their tables. One that failed has its `error` set, and no objective.
     results: tuple[Result, ...]
-    #: Whether Ctrl-C left some blockades untried.
     interrupted: bool = False
 
     @classmethod
