@@ -21,8 +21,9 @@ from pyrail.errors import InputError
 _UNDO, _ADDED = ".pyrail-previous", ".added"
 # A folder with more of the user's files than this changes file by file.
 _MOST_LINKS = 2000
-# Files are dated this much earlier, so that an edit shows however coarse the disk's clock is.
-_BACKDATED_SECONDS = 2
+# A file that is younger than its folder's record was edited. Copying a folder makes less of a
+# difference than the slack. Files are written backdated, so that even a prompt edit makes more.
+_SLACK_SECONDS, _BACKDATED_SECONDS = 1, 3
 _AT_CWD, _EXCHANGE = -100, 2
 
 
@@ -73,12 +74,12 @@ def spare_name(path: Path) -> Path:
 def _users_files(path: Path, files: Mapping[str, bytes], ours: Collection[str]) -> dict[str, bytes]:
     """What would be lost, under spare names. Ours are no younger than the JSON record."""
     record = path / next((name for name in reversed([*files]) if name.endswith(".json")), "?")
-    written = record.stat().st_mtime_ns if record.is_file() else 0
+    written = record.stat().st_mtime + _SLACK_SECONDS if record.is_file() else 0
     kept = {}
     for name in sorted({*files, *ours}):
         if (file := path / name).is_dir():
             raise IsADirectoryError(errno.EISDIR, f"{name} is a folder")
-        theirs = file.is_file() and (name not in ours or file.stat().st_mtime_ns > written)
+        theirs = file.is_file() and (name not in ours or file.stat().st_mtime > written)
         if theirs and (data := file.read_bytes()) != files.get(name):
             kept[spare_name(file).relative_to(path).as_posix()] = data
     return kept
