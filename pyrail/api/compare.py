@@ -13,20 +13,20 @@ from typing import Any
 
 from pyrail.api.comparison import Comparison
 from pyrail.api.load import Source, load
-from pyrail.api.runner import Request, carry_out
+from pyrail.api.request import Request
+from pyrail.api.runner import execute_among_many
 from pyrail.api.save import folder_for_runs
 from pyrail.bundled import SOLVERS
 from pyrail.core.result import Result
 from pyrail.core.run import Progress
 from pyrail.engine.discovery import choose_solver
-from pyrail.engine.problem import Status
 from pyrail.engine.rules_file import RulesSource
 from pyrail.engine.workers import Workers
-from pyrail.errors import EngineError, InputError, PyrailError
+from pyrail.errors import EngineError, InputError
 from pyrail.files.atomic import write_folder
 from pyrail.files.results import REPORT
 from pyrail.files.sheet import fold
-from pyrail.files.write import settings_record, table_csv
+from pyrail.files.write import table_csv
 from pyrail.report.html import render
 
 _RECORD, _TABLE = "compare.json", "compare.csv"
@@ -93,13 +93,15 @@ def compare(
     with closing(Workers(workers, cluster)) as pool, suppress(KeyboardInterrupt):
         if cluster:
             waiting = partial(_wait, results, len(requests), time.monotonic(), progress)
-            pool.gather(partial(_run, workers=1), requests, waiting, results)
+            pool.gather(execute_among_many, requests, waiting, results)
         else:
             _take_turns(requests, results, workers, progress)
-    unrun = partial(_without_solution, interrupted=True)
     names = {fold(name): name for name in type(base.settings).model_fields}
     comparison = Comparison(
-        (results.get(at) or unrun(request) for at, request in enumerate(requests)),
+        (
+            results.get(at) or request.result(interrupted=True)
+            for at, request in enumerate(requests)
+        ),
         [names[fold(key)] for key in vary],
         base.planner.alike,
     )
@@ -124,7 +126,7 @@ def _take_turns(
 
     for at, request in enumerate(requests):
         label = f"run {at + 1} of {len(requests)}, {request.method} on {request.solver}"
-        results[at] = _run(request, workers, partial(report, label))
+        results[at] = execute_among_many(request, workers, partial(report, label))
         if results[at].interrupted:
             return
 
@@ -138,31 +140,6 @@ def _wait(
     if progress:
         phase = f"{len(results)} of {total} runs done"
         progress(Progress(phase, None, None, time.monotonic() - began, float("inf")))
-
-
-def _run(
-    request: Request, workers: int | None, progress: Callable[[Progress], None] | None = None
-) -> Result:
-    try:
-        return carry_out(request, workers=workers, progress=progress).result
-    except Exception as error:
-        found: Result | None = getattr(error, "result", None)
-        said = str(error) if isinstance(error, PyrailError) else repr(error)
-        return found or _without_solution(request, error=said)
-
-
-def _without_solution(request: Request, error: str = "", interrupted: bool = False) -> Result:
-    return Result(
-        kind=request.instance.kind,
-        name=request.instance.name,
-        method=request.method,
-        solver=request.solver,
-        status=Status.UNKNOWN,
-        settings=settings_record(request.instance.settings),
-        seed=request.seed,
-        error=error,
-        interrupted=interrupted,
-    )
 
 
 def _write(comparison: Comparison, place: Path) -> None:

@@ -11,16 +11,16 @@ from typing import Any
 import pandas as pd
 
 from pyrail.api.load import Instance, Source, load
-from pyrail.api.runner import Request, carry_out
+from pyrail.api.request import Request
+from pyrail.api.runner import execute_among_many
 from pyrail.api.save import folder_for_runs
 from pyrail.core.result import Result
 from pyrail.core.run import Progress
 from pyrail.disruption.data.instance import Blockade
 from pyrail.disruption.results.contingency import Study, busiest_tracks, study_window
 from pyrail.engine.discovery import choose_solver
-from pyrail.engine.problem import Status
 from pyrail.engine.workers import Workers
-from pyrail.errors import EngineError, InputError
+from pyrail.errors import InputError
 from pyrail.files.atomic import write_folder
 from pyrail.files.clock import parse_clock
 from pyrail.files.results import REPORT
@@ -121,14 +121,4 @@ def _cases(
 def _try(job: tuple[Request, Blockade]) -> Result:
     request, blockade = job
     blocked = replace(request.instance, data=replace(request.instance.data, blockades=(blockade,)))
-    try:
-        result = carry_out(replace(request, instance=blocked), workers=1).result
-    except EngineError as error:
-        result = error.result or Result(
-            kind=blocked.kind,
-            method=request.method,
-            solver=request.solver,
-            status=Status.UNKNOWN,
-            error=str(error),
-        )
-    return replace(result, tables={})
+    return replace(execute_among_many(replace(request, instance=blocked)), tables={})

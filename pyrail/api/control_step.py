@@ -10,7 +10,7 @@ import pandas as pd
 
 from pyrail.api.check import Given, solution_of
 from pyrail.api.load import Source, load
-from pyrail.api.runner import Request
+from pyrail.api.request import Request
 from pyrail.core.context import Context
 from pyrail.engine.discovery import choose_solver
 from pyrail.engine.solve import Engine

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from pyrail.api.load import Source, load
-from pyrail.api.runner import Request, carry_out
+from pyrail.api.request import Request
+from pyrail.api.runner import execute
 from pyrail.core.run import Progress
 from pyrail.engine.project import plan_files, project_files, runnable_files
 from pyrail.engine.rules_file import RulesSource
@@ -60,16 +61,16 @@ def export(
     if time_limit is None:
         time_limit = min(loaded.settings.time_limit, _USUAL_SECONDS)
     request = Request.of(loaded, method, "highs", time_limit, 0, models)
-    attempt = carry_out(request, workers=workers, progress=progress, began=began)
-    if attempt.result.interrupted:
+    result, run = execute(request, workers=workers, progress=progress, began=began)
+    if result.interrupted:
         raise KeyboardInterrupt
-    run, title = attempt.run, request.title
+    title = request.title
     run.deadline, run.cutoff, run.observer = time.monotonic() + time_limit, math.inf, None
     run.workers = Workers(1)
     plan = request.standalone_problem(run)
     problems = [plan] if plan else []
     problems += [p for p in run.problems.values() if not (plan and p.model == plan.model)]
-    if not problems and attempt.result.seconds > time_limit / 2:
+    if not problems and result.seconds > time_limit / 2:
         raise PyrailError(f"No model was reached in {time_limit:g} s. Give a longer --time-limit.")
     if not problems:
         raise InputError(

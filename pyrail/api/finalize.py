@@ -1,17 +1,20 @@
 """From what a run has found and proven to a checked result."""
 
+import math
 import platform
 from dataclasses import asdict, replace
 
-from pyrail.api.load import Instance
+from pyrail.api.request import Request
 from pyrail.core.context import Context
 from pyrail.core.result import Result
 from pyrail.core.run import Run
 from pyrail.core.solution import Solution, Verdict, rounding
 from pyrail.engine.discovery import driver_for
+from pyrail.engine.models import Models
 from pyrail.engine.problem import Status
+from pyrail.engine.solve import Engine
 from pyrail.errors import EngineError, OutOfTimeError
-from pyrail.files.write import settings_record
+from pyrail.files.schema import Tables
 from pyrail.version import __version__
 
 # Solvers hold their constraints to about a millionth.
@@ -23,88 +26,97 @@ def tolerance(cost: float) -> float:
     return _PRICE_FLOOR + _PRICE_SHARE * abs(cost)
 
 
-class Judge:
-    """Checks the solutions of one run, and remembers the cheapest that has passed."""
+class Finalizer:
+    """Checks the solutions of one run, and makes its result of the cheapest that has passed."""
 
-    def __init__(self, instance: Instance, context: Context) -> None:
-        self.instance, self.context = instance, context
-        self.cheapest: tuple[Solution, Verdict] | None = None
-        #: Why a check could not be made, if a solver failed in it.
-        self.failure: EngineError | None = None
+    def __init__(self, request: Request, run: Run) -> None:
+        self.request, self.instance, self.run = request, request.instance, run
+        # The check goes by the shipped models, and gets the time that a method reserves.
+        self.context = Context(Engine(Models.load()), run.workers, run.method, run.deadline)
+        self.context.own, self.context.solving, self.context.interim = run.own, True, True
+        self._cheapest: tuple[Solution, Verdict] | None = None
 
-    def note(self, solution: Solution, verdict: Verdict) -> None:
-        least = _cost(self.cheapest[1]) if self.cheapest else float("inf")
-        if verdict.valid and _cost(verdict) <= least + rounding(least):
-            self.cheapest = solution, verdict
+    def begin_from(self, tables: Tables) -> None:
+        """Give the run its start, and offer that if it passes the check."""
+        run = self.run
+        run.phase = "checking the start"
+        run.poll()
+        verdict = self.instance.verdict(tables, self.context)
+        run.start = Solution(tables, _cost(verdict), from_model=False)
+        if _cost(verdict) < math.inf:
+            run.start = replace(run.start, own_cost=verdict.costs.get("own", 0.0))
+            self._cheapest, run.metrics["start_objective"] = (run.start, verdict), _cost(verdict)
+            run.offer(run.start, "start")
+        elif verdict.faults:
+            run.warn(f"The start does not fit this instance as it stands: {verdict.faults[0]}")
 
     def _check(self, solution: Solution) -> Verdict:
         try:
-            return self.instance.verdict(solution.tables, self.context)
+            verdict = self.instance.verdict(solution.tables, self.context)
         except EngineError:
             # A solver that has crashed gets a fresh process.
-            return self.instance.verdict(solution.tables, self.context)
+            verdict = self.instance.verdict(solution.tables, self.context)
+        least = _cost(self._cheapest[1]) if self._cheapest else math.inf
+        if verdict.valid and _cost(verdict) <= least + rounding(least):
+            self._cheapest = solution, verdict
+        return verdict
 
-    def choose(self, run: Run, warnings: list[str]) -> tuple[Solution, Verdict] | None:
+    def _choose(self, warnings: list[str]) -> tuple[Solution, Verdict] | None:
         """The solution to hand over. `warnings` gets the reason for each that is dropped."""
-        for solution in reversed(list(run.solutions)):
-            if self.cheapest and solution is self.cheapest[0] and not self.cheapest[1].provisional:
+        for solution in reversed(list(self.run.solutions)):
+            known = self._cheapest
+            if known and solution is known[0] and not known[1].provisional:
                 break
             try:
                 verdict = self._check(solution)
             except (OutOfTimeError, EngineError) as error:
-                self.failure = error if isinstance(error, EngineError) else None
+                self.run.failure = error if isinstance(error, EngineError) else self.run.failure
                 warnings.append(f"A solution could not be checked, and was dropped. {error}")
                 break
-            self.note(solution, verdict)
             # An edited model may cost more, or break the product's rules: its author wants to see.
-            if run.edited:
+            if self.run.edited:
                 return solution, verdict
             if verdict.valid:
                 break
             warnings.append(f"A solution failed the check and was dropped: {verdict.faults[0]}")
-        return self.cheapest
+        return self._cheapest
+
+    def result(self) -> Result:
+        """The result as it stands. The status follows from the proofs alone."""
+        instance, run, models = self.instance, self.run, self.run.engine.models
+        used = {name for model in list(run.problems) for name in models.needed_by(model)}
+        warnings = [*instance.dataset.warnings, *models.warnings, *run.warnings]
+        warnings += run.workers.warnings
+        if idle := ", ".join(sorted(models.edited.keys() - used)):
+            warnings.append(f"Your edits to {idle} had no effect: this run did not use it.")
+        chosen = None if run.clash is not None and run.edited else self._choose(warnings)
+        if chosen and run.clash is not None:
+            solver = run.engine.solver
+            warnings.append(f"{solver} claimed that there is no solution, but this is one.")
+        result = self.request.result(
+            solver=run.engine.solver,
+            bound=None if run.edited else run.bound,
+            metrics=dict(run.metrics),
+            versions=_versions(run.engine.solver),
+            warnings=tuple(warnings),
+            seconds=run.elapsed,
+            solvers=dict(run.solvers),
+            effort=asdict(run.effort),
+            edited_models=tuple(sorted({*used & models.edited.keys(), *models.as_rules})),
+        )
+        if chosen is None and run.clash is not None:
+            return replace(result, status=Status.INFEASIBLE, bound=None, summary=(run.clash,))
+        if chosen is None:
+            barred = [f"The last that was tried fails: {run.refusal}"] if run.refusal else []
+            return replace(result, summary=("No solution was found in the time given.", *barred))
+        result = _with_solution(result, run, *chosen)
+        if result.objective is None:
+            return result
+        return replace(result, summary=tuple(instance.planner.summary(instance.data, result)))
 
 
 def _cost(verdict: Verdict) -> float:
-    return float("inf") if verdict.objective is None else verdict.objective
-
-
-def conclude(run: Run, judge: Judge) -> Result:
-    """The result as it stands. The status follows from the proofs alone."""
-    instance, models = judge.instance, run.engine.models
-    used = {name for model in list(run.problems) for name in models.needed_by(model)}
-    warnings = [*instance.dataset.warnings, *models.warnings, *run.warnings, *run.workers.warnings]
-    if idle := sorted(models.edited.keys() - used):
-        warnings.append(f"Your edits to {', '.join(idle)} had no effect: this run did not use it.")
-    chosen = None if run.clash is not None and run.edited else judge.choose(run, warnings)
-    if chosen and run.clash is not None:
-        warnings.append(f"{run.engine.solver} claimed that there is no solution, but this is one.")
-    result = Result(
-        kind=instance.kind,
-        name=instance.name,
-        method=run.method,
-        solver=run.engine.solver,
-        status=Status.UNKNOWN,
-        bound=None if run.edited else run.bound,
-        metrics=dict(run.metrics),
-        settings=settings_record(instance.settings),
-        versions=_versions(run.engine.solver),
-        warnings=tuple(warnings),
-        seconds=run.elapsed,
-        solvers=dict(run.solvers),
-        effort=asdict(run.effort),
-        seed=run.engine.seed,
-        edited_models=tuple(sorted({*used & models.edited.keys(), *models.as_rules})),
-    )
-    if chosen is None and run.clash is not None:
-        return replace(result, status=Status.INFEASIBLE, bound=None, summary=(run.clash,))
-    if chosen is None:
-        barred = [f"The last that was tried fails: {run.refusal}"] if run.refusal else []
-        return replace(result, summary=("No solution was found in the time given.", *barred))
-    result = _with_solution(result, run, *chosen)
-    if result.objective is None:
-        return result
-    return replace(result, summary=tuple(instance.planner.summary(instance.data, result)))
+    return verdict.objective if verdict.valid and verdict.objective is not None else math.inf
 
 
 def _with_solution(result: Result, run: Run, solution: Solution, verdict: Verdict) -> Result:

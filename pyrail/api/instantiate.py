@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import Any
 
 from pyrail.api.load import Source, load
-from pyrail.api.runner import Request
+from pyrail.api.request import Request
 from pyrail.engine.drivers import minizinc
 from pyrail.engine.minizinc_instance import ready_instance
 from pyrail.engine.project import plan_files

@@ -9,7 +9,8 @@ from typing import Any
 
 from pyrail.api.check import Given
 from pyrail.api.load import Blockades, Source, load
-from pyrail.api.runner import Request, carry_out
+from pyrail.api.request import Request
+from pyrail.api.runner import execute
 from pyrail.api.save import report_page
 from pyrail.core.result import Result
 from pyrail.core.run import Progress
@@ -75,7 +76,7 @@ def solve(
     place = None if out is None else Path(out).expanduser()
     if place is not None:
         check_destination(place, request.instance.path)
-    result = carry_out(
+    result = execute(
         request,
         workers=workers,
         cluster=cluster,
@@ -83,5 +84,5 @@ def solve(
         out=place,
         progress=progress,
         began=began,
-    ).result
+    )[0]
     return result.reported_by(partial(report_page, loaded))

@@ -78,14 +78,14 @@ class Context:
             if not self.survives(error):
                 raise
 
-    def heed(self) -> None:
+    def poll_interrupt(self) -> None:
         """Raise if the user has interrupted."""
         if self.stop.is_set():
             raise KeyboardInterrupt
 
     def poll(self) -> None:
         """Call this often in long loops. It raises if the user interrupts, or at the cutoff."""
-        self.heed()
+        self.poll_interrupt()
         if time.monotonic() > self.cutoff:
             raise OutOfTimeError(f"The time limit cut short this phase: {self.phase}.")
 

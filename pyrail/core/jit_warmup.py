@@ -10,10 +10,10 @@ from collections.abc import Callable
 from pyrail.engine.process import Child
 
 
-class Warming:
-    def __init__(self, rehearse: Callable[[], None], needed: bool = True) -> None:
-        """`rehearse` is a function of a module that calls the search on a tiny input."""
-        code = f"import {rehearse.__module__} as search; search.{rehearse.__name__}()"
+class JitWarmup:
+    def __init__(self, warm_up: Callable[[], None], needed: bool = True) -> None:
+        """`warm_up` is a function of a module that calls the search on a tiny input."""
+        code = f"import {warm_up.__module__} as search; search.{warm_up.__name__}()"
         self._child = Child([sys.executable, "-c", code]) if needed else None
 
     def wait(self, until: float, poll: Callable[[], None]) -> bool:

@@ -168,7 +168,9 @@ class OwnRules:
         quiet = {n: re.sub(r"::\s*add_to_output", "", t) for n, t in models.files.items()}
         engine = self._alone(replace(models, files=quiet), lines)
         seconds = max(_LEAST_SECONDS, context.remaining)
-        outcome = engine.solve(Problem(_MODEL, data), seconds, poll=context.heed, warn=context.warn)
+        outcome = engine.solve(
+            Problem(_MODEL, data), seconds, poll=context.poll_interrupt, warn=context.warn
+        )
         if outcome.status in (Status.FEASIBLE, Status.UNKNOWN):
             raise OutOfTimeError("The time limit came while your rules were evaluated.")
         return outcome
@@ -183,7 +185,9 @@ class OwnRules:
             models = self._joined(self.file.keeping(rules))
             engine = replace(context.engine, models=models) if problem else self._alone(models)
             seconds = max(_LEAST_SECONDS / 4, context.remaining / (len(self.names) + 1))
-            status = engine.satisfy(problem or Problem(_MODEL, self._data), seconds, context.heed)
+            status = engine.satisfy(
+                problem or Problem(_MODEL, self._data), seconds, context.poll_interrupt
+            )
             return None if status == Status.UNKNOWN else status == Status.INFEASIBLE
 
         rules = list(self.file.rules)

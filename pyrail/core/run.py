@@ -14,8 +14,12 @@ from pyrail.core.context import Context
 from pyrail.core.solution import Solution, rounding
 from pyrail.errors import EngineError, Fault, ModelError, OutOfTimeError
 
-OUT_OF_MEMORY = "pyrail ran out of memory. Try fewer --workers."
 _KEPT_SOLUTIONS = 8
+
+
+def as_engine_error(error: EngineError | MemoryError) -> EngineError:
+    words = "pyrail ran out of memory. Try fewer --workers."
+    return error if isinstance(error, EngineError) else EngineError(words)
 
 
 @dataclass(frozen=True)
@@ -100,7 +104,7 @@ class Run(Context):
         models = self.engine.models
         if not self.best or (isinstance(error, ModelError) and (models.edited or models.own)):
             return False
-        self.failure = error if isinstance(error, EngineError) else EngineError(OUT_OF_MEMORY)
+        self.failure = as_engine_error(error)
         self.warn(f"A step failed, and the run went on without it. {self.failure}")
         return True
 

@@ -21,7 +21,7 @@ def chosen_folder() -> Path:
 def cache_folder() -> Path:
     """A folder that can be written to: the chosen one, else one among the temporary files."""
     chosen = chosen_folder()
-    return chosen if _writable(chosen) else _stand_in(chosen, Path(tempfile.gettempdir()))
+    return chosen if _writable(chosen) else _fallback(chosen, Path(tempfile.gettempdir()))
 
 
 def _writable(folder: Path) -> bool:
@@ -33,7 +33,7 @@ def _writable(folder: Path) -> bool:
 
 
 @cache
-def _stand_in(chosen: Path, temporary: Path) -> Path:
+def _fallback(chosen: Path, temporary: Path) -> Path:
     # We run what the cache holds, so a folder that others could have filled will not do.
     # Windows gives each user temporary files of their own.
     owner = 0 if sys.platform == "win32" else os.getuid()

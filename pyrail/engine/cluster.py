@@ -10,7 +10,7 @@ from pyrail.version import __version__
 
 _CONNECT_SECONDS = 10
 #: How long the work waits for a worker to come back, when there is none.
-_PATIENCE_SECONDS = 5
+_RECONNECT_SECONDS = 5
 
 
 class Cluster:
@@ -48,7 +48,7 @@ class Cluster:
             distributed.client.ClosedClientError,
             distributed.comm.core.CommClosedError,
         )
-        self._staffed = time.monotonic()
+        self._last_alive = time.monotonic()
 
     def _check_workers(self, address: str) -> None:
         try:
@@ -67,15 +67,15 @@ class Cluster:
                     " scheduler and on every worker."
                 )
 
-    def deserted(self) -> bool:
+    def is_down(self) -> bool:
         """Whether the scheduler, or its last worker, has been gone for a while."""
         now = time.monotonic()
-        if now - self._staffed < 1:
+        if now - self._last_alive < 1:
             return False
         with contextlib.suppress(OSError, *self.losses):
             if self._client.status == "running" and self._client.nthreads():
-                self._staffed = now
-        return now - self._staffed > _PATIENCE_SECONDS
+                self._last_alive = now
+        return now - self._last_alive > _RECONNECT_SECONDS
 
     def close(self) -> None:
         with contextlib.suppress(OSError):

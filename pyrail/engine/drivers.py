@@ -168,14 +168,14 @@ class EmbeddedDriver(NativeDriver):
         super().__init__(embedded.install())
         self._idle: list[Child] = []
         self._lock = threading.Lock()
-        self._bedtime: threading.Timer | None = None
-        atexit.register(self.rest)
+        self._idle_timer: threading.Timer | None = None
+        atexit.register(self.end_idle)
 
     @property
     def minizinc_version(self) -> str:
         return f"MiniZinc in WebAssembly, version {embedded.VERSION}"
 
-    def rest(self) -> None:
+    def end_idle(self) -> None:
         """End the processes that wait for a job."""
         with self._lock:
             while self._idle:
@@ -194,11 +194,11 @@ class EmbeddedDriver(NativeDriver):
     def _keep(self, child: Child) -> None:
         with self._lock:
             self._idle.append(child)
-            if self._bedtime:
-                self._bedtime.cancel()
-            self._bedtime = threading.Timer(_IDLE_SECONDS, self.rest)
-            self._bedtime.daemon = True
-            self._bedtime.start()
+            if self._idle_timer:
+                self._idle_timer.cancel()
+            self._idle_timer = threading.Timer(_IDLE_SECONDS, self.end_idle)
+            self._idle_timer.daemon = True
+            self._idle_timer.start()
 
     def stream(self, job: Job, deadline: float, poll: Poll) -> Generator[Message]:
         child, reusable = self._take(), False

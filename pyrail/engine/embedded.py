@@ -71,13 +71,13 @@ def _contents(path: Path) -> bytes:
         return b""
 
 
-def _genuine(archive: Path) -> bool:
+def _has_checksum(archive: Path) -> bool:
     return base64.b64encode(hashlib.sha512(_contents(archive)).digest()).decode() == _INTEGRITY
 
 
 def _archive() -> Path:
     given, kept = chosen_folder() / ARCHIVE, cache_folder() / ARCHIVE
-    if sound := next(filter(_genuine, (given, kept)), None):
+    if sound := next(filter(_has_checksum, (given, kept)), None):
         return sound
     logging.getLogger("pyrail").info("Fetching MiniZinc (5 MB), once, into %s", kept.parent)
     with tempfile.TemporaryDirectory(dir=kept.parent, ignore_cleanup_errors=True) as scratch:
@@ -115,7 +115,7 @@ def _fetch(folder: Path, *flags: str) -> str:
         return _fetch(folder, f"--cache={folder}")
     if done.returncode:
         return said.partition("\n")[0] or "npm failed."
-    return "" if _genuine(folder / ARCHIVE) else "what came has the wrong checksum."
+    return "" if _has_checksum(folder / ARCHIVE) else "what came has the wrong checksum."
 
 
 def _unpack(archive: Path, parts: list[str], folder: Path) -> None:

@@ -240,22 +240,6 @@ def weighted(factors: Sequence[Sum], parts: Sequence[Sum]) -> Sum:
     return Sum.of(zip((factor.constant for factor in factors), parts, strict=True))
 
 
-def as_linear(kind: str, args: Sequence[Any]) -> tuple[list[float], list[Any], float, float] | None:
-    """The factors, terms and two limits of a FlatZinc constraint that is linear."""
-    if kind in ("int_lin_le", "float_lin_le", "int_lin_eq", "float_lin_eq"):
-        return args[0], args[1], args[2] if kind.endswith("eq") else -math.inf, args[2]
-    if kind in ("int_eq", "float_eq", "bool_eq", "int2float", "bool2int"):
-        return [1, -1], [*args], 0, 0
-    if kind in ("int_le", "float_le", "bool_le", "int_lt", "bool_lt"):
-        return [1, -1], [*args], -math.inf, -kind.endswith("lt")
-    if kind == "bool_not":
-        return [1, 1], [*args], 1, 1
-    if kind == "bool_clause":
-        true, false = args
-        return [-1.0] * len(true) + [1.0] * len(false), [*true, *false], -math.inf, len(false) - 1
-    return None
-
-
 _NUMPY: dict[str, Callable[..., Any]] = {
     "abs": np.abs,
     "div": lambda x, y: np.trunc(x / y),

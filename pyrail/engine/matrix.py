@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from pyrail.engine.flatzinc import as_linear, constraints_of, range_of
 from pyrail.errors import ModelError
 
 Floats = NDArray[np.float64]
@@ -76,7 +77,7 @@ def read_matrix(flatzinc: str, model: str) -> Matrix | None:
     """The matrix of `Engine.flatten`'s text for HiGHS; None if compiling proved it infeasible."""
     flat = json.loads(flatzinc)
     builder = _Builder(flat, model)
-    for constraint in flat["constraints"]:
+    for constraint in constraints_of(flat):
         if constraint["id"] == "bool_eq" and constraint["args"] in ([False, True], [True, False]):
             return None
         builder.add(constraint["id"], constraint["args"])
@@ -138,25 +139,13 @@ class _Builder:
     def __init__(self, flat: Mapping[str, Any], model: str) -> None:
         self.flat, self.model = flat, model
         self.index = {name: i for i, name in enumerate(flat["variables"])}
-        self.lower: list[float] = []
-        self.upper: list[float] = []
-        self.whole: list[bool] = []
-        for variable in flat["variables"].values():
-            domain = variable.get("domain") or [[-np.inf, np.inf]]
-            low, high = (0, 1) if variable["type"] == "bool" else (domain[0][0], domain[-1][-1])
-            self.lower.append(float(low))
-            self.upper.append(float(high))
-            self.whole.append(variable["type"] != "float")
+        ranges = [*map(range_of, flat["variables"].values())]
+        self.lower, self.upper = [low for low, _ in ranges], [high for _, high in ranges]
+        self.whole = [variable["type"] != "float" for variable in flat["variables"].values()]
         self.starts, self.entries = [0], list[int]()
         self.values: list[float] = []
         self.row_lower: list[float] = []
         self.row_upper: list[float] = []
-        for name, variable in flat["variables"].items():
-            if "rhs" in variable:
-                self.add("float_eq", [name, variable["rhs"]])
-
-    def array(self, given: Any) -> list[Any]:
-        return list(self.flat["arrays"][given]["a"] if isinstance(given, str) else given)
 
     def column(self, term: Any) -> int:
         if isinstance(term, str):
@@ -167,18 +156,15 @@ class _Builder:
         return len(self.lower) - 1
 
     def add(self, name: str, args: list[Any]) -> None:
-        if name in ("float_lin_le", "float_lin_eq", "int_lin_le", "int_lin_eq"):
-            factors, terms, limit = self.array(args[0]), self.array(args[1]), float(args[2])
-        elif name in ("float_le", "int_le", "float_eq", "int_eq", "int2float", "bool2int"):
-            factors, terms, limit = [1, -1], args, 0.0
-        else:
+        if not (linear := as_linear(name, args)):
             raise ModelError(f"{self.model} must be linear, but it compiles to {name}.")
+        factors, terms, low, limit = linear
         if not all(type(term) is str for term in terms):
             pairs = list(zip(factors, terms, strict=True))
             limit -= sum(factor * term for factor, term in pairs if type(term) is not str)
             factors = [factor for factor, term in pairs if type(term) is str]
             terms = [term for term in terms if type(term) is str]
-        low = -np.inf if name.endswith("_le") else limit
+        low = low if low == -np.inf else limit
         if len(terms) == 1 and factors[0]:
             column = self.index[terms[0]]
             ends = sorted((low / factors[0], limit / factors[0]))
@@ -194,7 +180,7 @@ class _Builder:
     def finish(self) -> Matrix:
         columns = {
             name: np.array(
-                [self.column(term) for term in self.array(name)]
+                [self.column(term) for term in self.flat["arrays"][name]["a"]]
                 if name in self.flat["arrays"]
                 else [self.index[name]],
                 dtype=np.int64,
@@ -217,12 +203,12 @@ class _Builder:
         cost[objective] = 1
         return Matrix(
             rows,
-            np.array(self.row_lower),
-            np.array(self.row_upper),
+            np.array(self.row_lower, dtype=float),
+            np.array(self.row_upper, dtype=float),
             cost,
             0.0,
-            np.array(self.lower),
-            np.array(self.upper),
+            np.array(self.lower, dtype=float),
+            np.array(self.upper, dtype=float),
             np.array(self.whole, dtype=bool),
             columns,
         )

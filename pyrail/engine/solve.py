@@ -1,29 +1,25 @@
 """Solves and compiles problems, and reads MiniZinc's messages."""
 
-import math
 import posixpath
 import time
 from collections.abc import Callable, Collection, Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
-from typing import Any
 
 from pyrail.engine.discovery import counts_whole, driver_for, takes_seed
 from pyrail.engine.drivers import Job, Message, Poll
 from pyrail.engine.dzn import to_dzn
 from pyrail.engine.models import Models, amount_folder
 from pyrail.engine.overflow import overflow_in
-from pyrail.engine.problem import Answer, Conflict, Effort, Outcome, Problem, Status
+from pyrail.engine.problem import Answer, Conflict, Outcome, Problem, Status
+from pyrail.engine.solver_log import MIP_SOLVERS, SolverLog
 from pyrail.errors import EngineError, ModelError, OutOfTimeError
 
-_MIP = ("highs", "coin-bc")
 _NARROW = ("gecode", "chuffed")
 _OVERFLOW_WORDS = ("outside 32-bit", "out of limits", "may overflow", "invalid integer literal")
 _MEMORY_WORDS = ("memory", "alloc", "abort")
 _NO_SOLVER = "org.minizinc.mzn-fzn"
 _FLAT = "flat.fzn"
-# Solvers write "no bound" as a huge number.
-_NO_BOUND = 1e19
 _LONGEST_SECONDS = 2_000_000
 
 
@@ -33,7 +29,7 @@ _MOST_EMBEDDED_TERMS = 3_000_000
 Warn = Callable[[str], None]
 
 
-def _carry_on(_warning: str = "") -> None:
+def _ignore(_warning: str = "") -> None:
     pass
 
 
@@ -64,8 +60,8 @@ class Engine:
         grace: float = 2.0,
         gap: float = 0.0,
         on_answer: Callable[[Answer], None] | None = None,
-        poll: Poll = _carry_on,
-        warn: Warn = _carry_on,
+        poll: Poll = _ignore,
+        warn: Warn = _ignore,
     ) -> Outcome:
         """Ask the solver to stop after `seconds`, and end it `grace` seconds later.
 
@@ -87,20 +83,19 @@ class Engine:
             args += ["--output-fzn-to-stdout"]
         if self.solver == "chuffed":
             args += ["--free-search"]
-        if gap and self.solver in _MIP:
+        if gap and self.solver in MIP_SOLVERS:
             args += ["--relGap", str(gap)]
         args += self.flags.get(self.solver, ())
         # A user's flags may set a gap too.
-        reading = _Reading(
-            self.solver, self.whole_amounts or not (gap or self.flags.get(self.solver))
-        )
+        exact = self.whole_amounts or not (gap or self.flags.get(self.solver))
+        log = SolverLog(self.solver, exact)
         with closing(self._stream(problem, args, began + seconds + grace, poll, warn)) as messages:
             for message in messages:
-                if (answer := reading.take(message)) and on_answer:
+                if (answer := log.take(message)) and on_answer:
                     on_answer(answer)
-        return reading.outcome(time.monotonic() - began, seconds)
+        return log.outcome(time.monotonic() - began, seconds)
 
-    def satisfy(self, problem: Problem, seconds: float, poll: Poll = _carry_on) -> Status:
+    def satisfy(self, problem: Problem, seconds: float, poll: Poll = _ignore) -> Status:
         """Whether a problem has a solution. It stops at the first."""
 
         def stop(_: Answer) -> None:
@@ -115,8 +110,8 @@ class Engine:
         self,
         problem: Problem,
         seconds: float,
-        poll: Poll = _carry_on,
-        warn: Warn = _carry_on,
+        poll: Poll = _ignore,
+        warn: Warn = _ignore,
         standard: bool = False,
     ) -> str:
         """The problem as FlatZinc in JSON.
@@ -250,65 +245,3 @@ def _place(message: Message, files: Collection[str]) -> tuple[str, int] | None:
             if path == name or path.endswith(f"/{name}"):
                 return name, place["firstLine"]
     return None
-
-
-class _Reading:
-    """What one solve has said so far."""
-
-    def __init__(self, solver: str, exact: bool) -> None:
-        self._solver, self._exact = solver, exact
-        self._answer: Answer | None = None
-        self._verdict = ""
-        self._bound = -math.inf
-        self._statistics: Message = {}
-        self._conflict: Conflict | None = None
-
-    def take(self, message: Message) -> Answer | None:
-        """Note a message; return the solution in it, if that is better."""
-        self._conflict = self._conflict or message.get("conflict")
-        if message["type"] == "status":
-            self._verdict = message["status"]
-        elif message["type"] == "statistics":
-            self._statistics |= message["statistics"]
-            # Amid its search COIN-BC may report the bound of a heuristic's subproblem.
-            if self._solver == "highs" or (self._solver in _MIP and self._verdict):
-                bound = message["statistics"].get("objectiveBound")
-                if isinstance(bound, int | float) and abs(bound) < _NO_BOUND:
-                    self._bound = bound
-        elif message["type"] == "solution":
-            values = message["output"]["json"]
-            answer = Answer(values, _in_cost(values.get("_objective", 0), values))
-            if self._answer is None or answer.objective <= self._answer.objective:
-                self._answer = answer
-                return answer
-        return None
-
-    def outcome(self, seconds: float, allowed: float) -> Outcome:
-        flat = {key: n for key, n in self._statistics.items() if key.startswith("flat")}
-        compiling = min(seconds, float(flat.get("flatTime", seconds)))
-        effort = Effort(
-            1,
-            compiling,
-            seconds - compiling,
-            sum(n for key, n in flat.items() if key.endswith("Vars")),
-            sum(n for key, n in flat.items() if key.endswith("Constraints")),
-        )
-        # COIN-BC may take the end of its time for the end of its search.
-        cut_short = self._solver == "coin-bc" and seconds >= allowed
-        if self._answer is None:
-            proven = self._verdict == "UNSATISFIABLE" and not cut_short
-            status = Status.INFEASIBLE if proven else Status.UNKNOWN
-            return Outcome(status, effort=effort, conflict=self._conflict)
-        objective = self._answer.objective
-        bound = min(objective, _in_cost(self._bound, self._answer.values))
-        finished = self._verdict == "OPTIMAL_SOLUTION"
-        if finished and cut_short:
-            return Outcome(Status.FEASIBLE, self._answer, None, effort)
-        if finished and (self._exact or objective - bound <= 1e-9 * abs(objective)):
-            return Outcome(Status.OPTIMAL, self._answer, objective, effort)
-        known = bound if math.isfinite(bound) else None
-        return Outcome(Status.FEASIBLE, self._answer, known, effort)
-
-
-def _in_cost(minimised: float, values: Mapping[str, Any]) -> float:
-    return float(minimised / values.get("cost_scale", 1) + values.get("cost_offset", 0))

@@ -13,13 +13,12 @@ import numpy as np
 from scipy import sparse
 
 from pyrail.engine.drivers import Poll
-from pyrail.engine.expressions import Columns, Sum, UnsupportedError, as_linear
+from pyrail.engine.expressions import Columns, Sum, UnsupportedError
 from pyrail.engine.flat_rules import TOLERANCE, FlatRules
+from pyrail.engine.flatzinc import Constraint, as_linear, constraints_of, range_of
 from pyrail.engine.models import amount_folder
 from pyrail.engine.problem import Problem
 from pyrail.engine.solve import Engine, Warn
-
-Constraint = Mapping[str, Any]
 
 _DECISION = "pyrail_decision"
 # Of these, no argument is a result.
@@ -52,31 +51,22 @@ def compile_flat(
     return _Substitution(json.loads(text)).finish()
 
 
-def _range_of(variable: Mapping[str, Any]) -> tuple[float, float]:
-    domain = variable.get("domain") or [[-math.inf, math.inf]]
-    return (0, 1) if variable["type"] == "bool" else (float(domain[0][0]), float(domain[-1][-1]))
-
-
 class _Substitution:
     def __init__(self, flat: Mapping[str, Any]) -> None:
         self.variables, self.goal = flat["variables"], flat["solve"].get("objective", 0.0)
-        self.arrays = {name: array["a"] for name, array in flat["arrays"].items()}
         self.columns, self.exact = Columns(), True
         #: None for a variable that the decisions do not determine.
         self.sums: dict[str, Sum | None] = {}
         self.rows: list[tuple[Sum, float, float, str]] = []
         #: The decisions in constraints that are left out.
         self.left_out: set[int] = set()
-        marks = [self.arguments(c) for c in flat["constraints"] if c["id"] == _DECISION]
+        constraints = constraints_of(flat)
+        marks = [c["args"] for c in constraints if c["id"] == _DECISION]
         self.decisions = {
             name["string"]: np.array([*map(self.decide, terms)], dtype=np.int64)
             for name, terms in marks
         }
-        constraints = [c for c in flat["constraints"] if c["id"] != _DECISION] + [
-            {"id": "float_eq", "args": [name, variable["rhs"]], "defines": name}
-            for name, variable in self.variables.items()
-            if "rhs" in variable
-        ]
+        constraints = [c for c in constraints if c["id"] != _DECISION]
         self.definitions = {
             c["defines"]: c for c in constraints if "defines" in c and c["defines"] not in self.sums
         }
@@ -89,7 +79,7 @@ class _Substitution:
                 self.require({"id": "set_in", "args": [name, {"set": domain}]})
             elif domain and name in self.definitions:
                 with suppress(UnsupportedError):
-                    self.bound(self.sum_of(name), *_range_of(variable), "")
+                    self.bound(self.sum_of(name), *range_of(variable), "")
 
     def decide(self, term: Any) -> int:
         column = len(self.columns.ranges)
@@ -97,17 +87,14 @@ class _Substitution:
             self.columns.decision(float(term), float(term), whole=True)
             return column
         variable = self.variables[term]
-        decision = self.columns.decision(*_range_of(variable), variable["type"] != "float")
+        decision = self.columns.decision(*range_of(variable), variable["type"] != "float")
         # The compiler may have found two decisions equal, and made them one.
         if (same := self.sums.setdefault(term, decision)) and same is not decision:
             self.bound(decision - same, 0, 0, "")
         return column
 
-    def arguments(self, constraint: Constraint) -> list[Any]:
-        return [self.arrays.get(a, a) if isinstance(a, str) else a for a in constraint["args"]]
-
     def variables_of(self, constraint: Constraint) -> Iterator[str]:
-        for argument in self.arguments(constraint):
+        for argument in constraint["args"]:
             terms = argument if isinstance(argument, list) else [argument]
             yield from (term for term in terms if isinstance(term, str))
 
@@ -137,7 +124,7 @@ class _Substitution:
                     self.leave_out(self.definitions[name])
 
     def define(self, name: str, definition: Constraint) -> Sum:
-        args = self.arguments(definition)
+        args = definition["args"]
         if (linear := as_linear(definition["id"], args)) and linear[2] == linear[3]:
             pairs = list(zip(linear[0], linear[1], strict=True))
             if own := sum(factor for factor, term in pairs if term == name):
@@ -156,7 +143,7 @@ class _Substitution:
         return self.columns.result_of(kind, [*map(given, args)])
 
     def require(self, constraint: Constraint) -> None:
-        kind, args = constraint["id"], self.arguments(constraint)
+        kind, args = constraint["id"], constraint["args"]
         notes = [note for note in constraint.get("ann", ()) if isinstance(note, dict)]
         rule = next((n["args"][0]["string"] for n in notes if n["id"] == "mzn_constraint_name"), "")
         try:
@@ -185,7 +172,7 @@ class _Substitution:
         cost = Sum({}, 0.0, -math.inf, math.inf)
         with suppress(UnsupportedError):
             cost = self.sum_of(self.goal)
-        declared = _range_of(self.variables[self.goal]) if isinstance(self.goal, str) else [-np.inf]
+        declared = range_of(self.variables[self.goal]) if isinstance(self.goal, str) else [-np.inf]
         columns, size = self.columns, len(self.columns.ranges)
         place = {c: i for i, c in enumerate([*range(size), *columns.indicators, *columns.nodes])}
 

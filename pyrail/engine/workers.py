@@ -111,7 +111,7 @@ class Workers:
                 # A failure comes last, so that it loses none of the results that came with it.
                 for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
                     results[futures.pop(future)] = future.result()
-                if futures and cluster and cluster.deserted():
+                if futures and cluster and cluster.is_down():
                     self._leave_cluster()
                     return
         except losses:

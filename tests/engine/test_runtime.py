@@ -40,6 +40,6 @@ def test_machine_code_is_kept_and_a_damaged_copy_is_passed_over(tmp_path, monkey
     (code,) = tmp_path.glob("runtime/code-*.bin")
     damaged = code.read_bytes()[:1000] + bytes(code.stat().st_size - 1000)
     code.write_bytes(damaged)
-    driver_for("gecode").rest()
+    driver_for("gecode").end_idle()
     assert engine.solve(PROBE, 120).answer.objective == 15
     assert code.read_bytes() != damaged

@@ -10,7 +10,8 @@ import pytest
 from pyrail.bundled import SOLVERS
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Status
-from pyrail.engine.solve import Engine, _Reading
+from pyrail.engine.solve import Engine
+from pyrail.engine.solver_log import SolverLog
 from pyrail.errors import EngineError, ModelError
 from tests.engine.problems import ENDLESS, PROBE, WEIGHTS, solve
 
@@ -125,7 +126,7 @@ def test_data_arrives_as_it_was_sent():
 
 
 def test_unknown_after_a_solution_keeps_it_and_statistics_may_be_missing():
-    reading = _Reading("highs", exact=True)
+    reading = SolverLog("highs", exact=True)
     reading.take({"type": "solution", "output": {"json": {"_objective": 4}}})
     reading.take({"type": "status", "status": "UNKNOWN"})
     outcome = reading.outcome(1, 1)
@@ -133,7 +134,7 @@ def test_unknown_after_a_solution_keeps_it_and_statistics_may_be_missing():
 
 
 def test_coin_bc_proves_nothing_infeasible_once_its_time_is_up():
-    reading = _Reading("coin-bc", exact=True)
+    reading = SolverLog("coin-bc", exact=True)
     reading.take({"type": "status", "status": "UNSATISFIABLE"})
     assert reading.outcome(1, allowed=2).status == Status.INFEASIBLE
     assert reading.outcome(3, allowed=2).status == Status.UNKNOWN

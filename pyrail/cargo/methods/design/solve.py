@@ -27,7 +27,7 @@ from pyrail.cargo.methods.design.column_generation import LpSolution, solve_rela
 from pyrail.cargo.methods.plans.ranking import Ranking
 from pyrail.cargo.methods.plans.solve import plans
 from pyrail.cargo.models.chains import ChainModel
-from pyrail.core.jit_warmup import Warming
+from pyrail.core.jit_warmup import JitWarmup
 from pyrail.core.run import Run
 
 # A model with this many chains is proven in seconds, and one with that many may be.
@@ -104,7 +104,7 @@ class _Design:
         from pyrail.cargo.methods.design.annealing.search import is_compiled, rehearse
 
         cargo, run = self._cargo, self._run
-        with closing(Warming(rehearse, not is_compiled())) as warming:
+        with closing(JitWarmup(rehearse, not is_compiled())) as warming:
             run.phase = "bounding"
             with optional_step(run):
                 self._lp = solve_relaxation(cargo, run, run.remaining / 3)

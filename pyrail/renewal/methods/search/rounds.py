@@ -13,7 +13,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from pyrail.core.jit_warmup import Warming
+from pyrail.core.jit_warmup import JitWarmup
 from pyrail.engine.problem import Problem
 from pyrail.renewal.methods.incumbent import Incumbent
 from pyrail.renewal.methods.search.bound import lower_bound
@@ -75,7 +75,7 @@ def search(
         if run.clash is not None:
             return
         chooser.choose([first], "your rules")
-    with closing(Warming(rehearse, not is_compiled())) as warming:
+    with closing(JitWarmup(rehearse, not is_compiled())) as warming:
         run.phase = "pricing each task alone"
         estimate = Estimate(options, incumbent.pricing, pace.allow(seconds * _ESTIMATING))
         run.phase = "compiling the search, which only the first run does"
