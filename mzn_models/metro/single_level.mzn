@@ -14,6 +14,14 @@ set of int: GAUGE = index_set(gauge_a);
 array[GAUGE] of OWN: gauge_b;
 array[GAUGE] of int: zeta;  % passengers
 
+% (47): T/u in the first phase is piecewise linear, piece_slope × u + piece_offset seconds.
+array[int] of ROUTE: piece_route;
+set of int: PIECE = index_set(piece_route);
+array[PIECE] of int: piece_from;  % the trains for which it holds
+array[PIECE] of int: piece_to;
+array[PIECE] of int: piece_slope;
+array[PIECE] of int: piece_offset;
+
 % ---- Variables
 
 array[TRIP] of var 0..1: running :: add_to_output;
@@ -24,10 +32,12 @@ function var int: closes(TRIP: t) =
     runs[t] - if t + 1 in TRIP /\ trip_route[min(t + 1, card(TRIP))] = trip_route[t]
               then runs[t + 1] else 0 endif;
 
-% T/u in the first phase. As in (47) it is piecewise linear, with a breakpoint at every whole u.
-array[ROUTE] of var 0..duration[1]: even_headway = [
-    let { set of int: U = fewest_trains[r, 1]..most_trains[r, 1] }
-    in array1d(U, [duration[1] div max(1, u) | u in U])[trains[r, 1]] | r in ROUTE];
+array[PIECE] of var 0..1: on_piece;
+array[PIECE] of var 0..max(most_trains): piece_trains;  % u on its piece, and 0 on the others
+function set of PIECE: pieces(ROUTE: r) = {j | j in PIECE where piece_route[j] = r};
+array[ROUTE] of var int: even_headway = [
+    sum (j in pieces(r)) (piece_slope[j] * piece_trains[j] + piece_offset[j] * on_piece[j])
+    | r in ROUTE];
 
 function int: planned_headway(GAUGE: g) =
     planned_departure[gauge_b[g]] - planned_departure[gauge_a[g]];
@@ -38,6 +48,12 @@ array[GAUGE] of var amount(0)..amount(MOST_DEVIATION): deviation;
 
 constraint :: "the last trips are left out first" forall (t in TRIP) (
     running[t] = runs[t] /\ closes(t) >= 0
+);
+
+constraint :: "the frequency lies on one piece" forall (r in ROUTE) (
+    sum (j in pieces(r)) (on_piece[j]) = 1 /\ sum (j in pieces(r)) (piece_trains[j]) = trains[r, 1]
+) /\ forall (j in PIECE) (
+    piece_trains[j] >= piece_from[j] * on_piece[j] /\ piece_trains[j] <= piece_to[j] * on_piece[j]
 );
 
 constraint :: "the trips make the frequency" forall (r in ROUTE) (

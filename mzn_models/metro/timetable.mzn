@@ -65,7 +65,13 @@ var Amount: changing_cost =
 var Amount: cost =
     sum (t in TRIP) (running_cost(t) + dwelling_cost(t)) + waiting_cost + changing_cost;
 
-solve :: seq_search([
+% A MIP solver starts from the plan that the last step left.
+ann: last_plan = if whole_amounts then seq_search([]) else warm_start(
+    swapped ++ missed ++ choice,
+    [0 | x in 1..card(MEETING) + card(CONNECTION)]
+    ++ [bool2int(profile_seconds[b] = planned_run(c)) | c in RUN, b in profiles[c]]) endif;
+
+solve :: last_plan :: seq_search([
     int_search(missed, input_order, indomain_min),
     choice_search,
     time_search,

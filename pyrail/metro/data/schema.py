@@ -45,6 +45,9 @@ class MetroSettings(Settings):
         le=1,
         description="Share of its capacity that the higher level lets the mean train fill",
     )
+    breakpoints: int | None = Field(
+        None, ge=0, description="Of `single-level`'s piecewise 1/u; by default it is exact"
+    )
     adapt: Literal["both", "frequency", "speed"] = Field(
         "both", description="What the controller may change besides times and order"
     )
@@ -183,6 +186,12 @@ FREQUENCIES = Table(
         Column("peak_load", Cell.NUMBER, "What they carry on their fullest segment", "passengers"),
     ),
 )
+#: What can make a gain, by its name in the steps table and the metrics.
+GAINS = {
+    "minizinc_gain": "MiniZinc",
+    "builder_gain": "speeds chosen by load in Python",
+    "search_gain": "a search over shifts in Python",
+}
 STEPS = Table(
     "steps",
     "What each level did at each control step",
@@ -195,6 +204,10 @@ STEPS = Table(
         Column("plan", Cell.CHOICE, "What became of the plan", choices=("changed", "kept")),
         Column("cost", Cell.NUMBER, "Forecast cost of the plan after it", "passenger hours"),
         Column("note", Cell.TEXT, "Why the plan was kept, or what set the step off", blank=True),
+        *(
+            Column(name, Cell.NUMBER, f"Cost saved by {source}", optional=True, minimum=None)
+            for name, source in GAINS.items()
+        ),
     ),
     optional=True,
 )

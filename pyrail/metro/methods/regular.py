@@ -13,6 +13,6 @@ def regular(metro: Metro, run: Run) -> None:
     offer(run, simulate(metro, propagate_all(metro, metro.regular)), "regular")
 
 
-def offer(run: Run, forecast: Simulation, step: str, from_model: bool = False) -> None:
+def offer(run: Run, forecast: Simulation, step: str, from_model: bool = False) -> bool:
     tables = {"timetable": timetable_table(forecast.metro, forecast.plan)}
-    run.offer(Solution(tables, forecast.cost, from_model=from_model), step)
+    return run.offer(Solution(tables, forecast.cost, from_model=from_model), step)

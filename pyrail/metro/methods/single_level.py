@@ -23,7 +23,7 @@ def single_tasks(incumbent: Incumbent, step: Step) -> list[Task]:
     padded = replace(incumbent, forecast=simulate(metro, with_routes(forecast.plan, spare)))
 
     def task(window: Window) -> Task:
-        def read(answer: Answer) -> Proposal:
+        def read(answer: Answer) -> list[Proposal]:
             runs = iter(answer["running"])
             kept = {}
             for route, trips in window.moved(answer).items():
@@ -31,9 +31,9 @@ def single_tasks(incumbent: Incumbent, step: Step) -> list[Task]:
                 count = rows.start - len(metro.before[route]) + sum(next(runs) for _ in rows)
                 kept[route] = trips[:count]
             if metro.settings.adapt == "speed":
-                return build_from_frequencies(forecast, kept, step.edges, [])
+                return [build_from_frequencies(forecast, kept, step.edges, None)]
             later = [own[1:] for own in answer["trains"]]
-            return build_from_frequencies(forecast, kept, step.edges[1:], later)
+            return [build_from_frequencies(forecast, kept, step.edges[1:], later)]
 
         window.leeway = max(window.leeway, metro.settings.max_headway_seconds // 2)
         begun = incumbent.begun(window.group, step.now)
@@ -44,7 +44,7 @@ def single_tasks(incumbent: Incumbent, step: Step) -> list[Task]:
         higher = higher_problem(forecast, begun, step.edges)
         return Task(single_problem(higher, window, optional, breached), len(window.own), read)
 
-    windows = [step.window(padded, group) for group in step.groups]
+    windows = [step.window(padded, group, whole=True) for group in step.groups]
     return [task(window) for window in windows if len(window.own)]
 
 

@@ -10,9 +10,12 @@ from pyrail.metro.data.network import Ints
 from pyrail.metro.data.timetable import Trips
 from pyrail.metro.models.simulator.simulate import Simulation
 
-# Smaller problems can afford more freedom.
+#: A window of so few calls can afford the trips under way, and of very few, every profile.
 _FEW_CALLS, _VERY_FEW_CALLS = 160, 60
+#: How far a time may move in a step: on a calm line that shares no platform; where trains may swap
+#: order or a delay has struck; for a user's own model, which may ask for anything.
 _NARROW_SECONDS, _WIDE_SECONDS, _WIDEST_SECONDS = 70, 300, 900
+#: In a large window, so many neighbouring stops share one measure of uneven headways.
 _POOLED_STOPS = 4
 
 
@@ -28,27 +31,32 @@ class Window:
         *,
         disturbed: bool = False,
         unbounded: bool = False,
+        whole: bool = False,
     ) -> None:
-        """It holds the trips that leave before `until`.
+        """It holds the trips that leave before `until`, and those under way.
 
-        Trips under way are in it if that costs little, or if a delay gives reason to change them.
+        Where those are many, and `whole` does not insist, it holds only the trips that begin
+        before the next step. That step takes up the plan where this one leaves it.
         """
         self.metro, self.forecast, self.group = forecast.metro, forecast, group
         self.now, self.until = now, until
-        self.calls = forecast.network.calls
+        self.calls, settings = forecast.network.calls, forecast.metro.settings
         #: The rows of each route's service.
-        self.rows = self._rows(under_way=True)
+        self.rows = self._rows(until, under_way=True)
         small = len(self._own()) <= _FEW_CALLS
-        if not (small or disturbed):
-            self.rows = self._rows(under_way=False)
+        if not small:
+            next_step = now + settings.control_seconds + settings.dwell_seconds
+            last = until if whole or unbounded else min(until, next_step)
+            self.rows = self._rows(last, under_way=disturbed)
         self.own = self._own()
         self.movable = np.zeros(len(forecast.calls.place), dtype=bool)
         self.movable[self.own] = True
-        # A swap at a shared platform takes a wide move.
-        swaps = small and any(self.metro.routes[route].shared for route in group)
-        self.leeway = _WIDE_SECONDS if swaps or disturbed else _NARROW_SECONDS
+        # Two trains swap order if each moves by one train's turn at the platform.
+        wide = max(_WIDE_SECONDS, settings.min_headway_seconds + settings.dwell_seconds)
+        swaps = any(self.metro.routes[route].shared for route in group)
+        self.leeway = wide if swaps or disturbed else _NARROW_SECONDS
         if unbounded:
-            self.leeway = _WIDEST_SECONDS
+            self.leeway = max(wide, _WIDEST_SECONDS)
         #: How many profiles on each side of the planned one are on offer; None for all.
         self.reach = None if len(self.own) <= _VERY_FEW_CALLS or unbounded else 1
         #: How many stops share one measure of uneven headways.
@@ -104,13 +112,13 @@ class Window:
             moved[route] = Trips(times[0][planned], times[1][planned])
         return moved
 
-    def _rows(self, under_way: bool) -> dict[int, range]:
+    def _rows(self, until: int, under_way: bool) -> dict[int, range]:
         rows = {}
         for route in self.group:
             trips, before = self.forecast.plan[route], len(self.metro.before[route])
             first = trips.begun(self.now)
-            last = max(first, int((trips.leaves < self.until).sum()))
-            if self.until >= self.metro.settings.end:
+            last = max(first, int((trips.leaves < until).sum()))
+            if until >= self.metro.settings.end:
                 last = len(trips)
             if under_way:
                 first = int(np.flatnonzero(trips.departure[:, -1] < self.now).max(initial=-1)) + 1

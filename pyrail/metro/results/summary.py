@@ -4,6 +4,7 @@ import pandas as pd
 
 from pyrail.core.result import Result
 from pyrail.metro.data.instance import Metro
+from pyrail.metro.data.schema import GAINS
 from pyrail.report.text import number
 
 _MEASURES = {
@@ -51,6 +52,8 @@ def control_lines(result: Result) -> list[str]:
             f" {metrics['mean_step_seconds']:.1f} s on average"
             f" and {metrics['max_step_seconds']:.1f} s at most."
         )
+        if gains := [f"{number(metrics[k])} by {by}" for k, by in GAINS.items() if metrics.get(k)]:
+            lines.insert(0, f"Cost saved: {'; '.join(gains)}.")
         if short := steps.loc[steps["note"].astype(str).str.contains("time"), "step"].nunique():
             lines.append(
                 f"Time ran short in {short} of the {metrics['steps']}: see the steps table."

@@ -9,9 +9,11 @@ from pyrail.core.run import Run
 from pyrail.engine.problem import Status
 from pyrail.files.clock import format_clock
 from pyrail.metro.data.instance import Delay, Metro
+from pyrail.metro.data.schema import GAINS
 from pyrail.metro.data.tables import read_plan
 from pyrail.metro.methods.mpc.controller import Controller
 from pyrail.metro.methods.mpc.incumbent import Incumbent
+from pyrail.metro.methods.mpc.step import batches
 from pyrail.metro.methods.regular import offer, regular
 from pyrail.metro.models.simulator.simulate import simulate
 from pyrail.metro.rules.delays import next_hold, propagate_all
@@ -38,6 +40,7 @@ def closed_loop(metro: Metro, run: Run, single_level: bool) -> None:
     run.phase = "starting MiniZinc"
     controller.warm_up()
     loop, offered = Loop(metro, run, controller), None
+    credited: dict[str, float] = {}
     for _ in loop.steps():
         _record(run, controller)
         if controller.incumbent is not offered:
@@ -47,13 +50,16 @@ def closed_loop(metro: Metro, run: Run, single_level: bool) -> None:
             if loop.pending:
                 unseen = replace(metro, delays=tuple(loop.pending))
                 forecast = simulate(metro, propagate_all(unseen, forecast.plan))
-            offer(run, forecast, f"step {controller.steps}")
+            sources = ", ".join(GAINS[k] for k in GAINS if controller.gains[k] > credited.get(k, 0))
+            if offer(run, forecast, f"step {controller.steps}: {sources or 'no gain'}"):
+                credited = controller.gains.copy()
     offer(run, controller.incumbent.forecast, "last step", from_model=controller.obeyed)
 
 
 def _record(run: Run, controller: Controller) -> None:
     run.tables["steps"] = steps = controller.table()
     run.metrics["steps"] = controller.steps
+    run.metrics |= {name: round(gain, 2) for name, gain in controller.gains.items()}
     seconds = steps[steps["status"] != "skipped"].groupby("step")["seconds"].sum()
     if len(seconds):
         run.metrics["mean_step_seconds"] = round(seconds.mean(), 3)
@@ -84,6 +90,7 @@ class Loop:
         )
         #: The shares that skipped steps have left to the next.
         self._saved = 0
+        self._waves = run.waves(batches(metro, metro.groups, run.workers.count))
         self._least_seconds = _LEAST_SECONDS
 
     def steps(self) -> Iterator[None]:
@@ -134,7 +141,7 @@ class Loop:
         own = self._saved + (_FULL_STEP_SHARES if full else 1)
         later = sum(_FULL_STEP_SHARES if due in self._phases else 1 for due in self._due)
         seconds = run.remaining * own / (own + later + _FULL_STEP_SHARES * len(self.pending))
-        least = min(most, self._least_seconds * run.waves(self.metro.groups) * (1 + full))
+        least = min(most, self._least_seconds * self._waves * (1 + full))
         if not self.controller.steps:
             seconds = max(seconds, least, _LEAST_FIRST_SECONDS)
         elif delayed or self.controller.edited:

@@ -1,7 +1,7 @@
 """One control step of Algorithm 1: runs the levels against the clock, and keeps what gains."""
 
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,12 @@ import pandas as pd
 from pyrail.core.context import Context
 from pyrail.engine.discovery import PROBE
 from pyrail.engine.problem import Outcome, Problem, Status
-from pyrail.metro.data.schema import STEPS
+from pyrail.metro.data.schema import GAINS, STEPS
+from pyrail.metro.data.timetable import Trips
 from pyrail.metro.methods.bilevel import HIGHER_LEVEL, LOWER_LEVEL
 from pyrail.metro.methods.mpc.incumbent import Incumbent
-from pyrail.metro.methods.mpc.step import Level, Step, Task
+from pyrail.metro.methods.mpc.step import Level, Step, Task, batches
+from pyrail.metro.methods.mpc.timetable_builder import build_from_frequencies
 from pyrail.metro.methods.mpc.trip_shifts import shifted_trips
 from pyrail.metro.methods.single_level import SINGLE_LEVEL
 
@@ -23,7 +25,10 @@ _HIGHER_SHARE, _AFTERWARDS_SHARE = 0.7, 0.1
 _USEFUL_SECONDS = 2.5
 #: The seconds by which the search between solves moves trips, first roughly and then finely.
 _STRIDES = (10, 2)
+#: Within a phase, that search goes on only while it gains this share of the cost.
+_WORTH_SEARCHING = 1e-4
 _BY_MERIT = (Status.OPTIMAL, Status.FEASIBLE, Status.INFEASIBLE, Status.UNKNOWN)
+MODELS, BUILDER, SEARCH = GAINS
 
 
 class Controller:
@@ -36,9 +41,11 @@ class Controller:
         self.obeyed = True
         #: Of the level that ran last.
         self.status = ""
+        #: By how much each has lowered the forecast cost.
+        self.gains = dict.fromkeys(GAINS, 0.0)
         self._rows: list[tuple[object, ...]] = []
         self.steps = 0
-        self._frequencies_due = True
+        self._frequencies_due = self._search_due = True
         self._useful_seconds = _USEFUL_SECONDS
 
     def table(self) -> pd.DataFrame:
@@ -66,10 +73,13 @@ class Controller:
         """Plan what happens from `now` on. `disturbed` are the routes that a delay has hit."""
         metro, deadline = self.incumbent.metro, time.monotonic() + seconds
         self.steps += 1
+        self._search_due |= new_phase or bool(disturbed)
         hit = [group for group in metro.groups if not set(group).isdisjoint(disturbed)]
         first = max(metro.settings.start, now + metro.settings.dwell_seconds)
         edges = np.append(first, metro.phase_edges[metro.phase_edges > first])
         groups = hit if hit and not new_phase else metro.groups
+        if not self.edited:
+            groups = batches(metro, groups, self.context.workers.count)
         step = Step(now, edges, groups, frozenset(disturbed), self.edited)
         if self.single_level and len(edges) > 1:
             self._run(SINGLE_LEVEL, step, deadline, cause)
@@ -85,36 +95,67 @@ class Controller:
         self._frequencies_due |= new_phase
         level = SINGLE_LEVEL if self.single_level else LOWER_LEVEL
         self.status = "skipped"
-        self._log(level, now, 0, False, cause, "no time for this step")
+        self._log(level, now, 0, self.incumbent, (cause, "no time for this step"), {})
 
     def _run(self, level: Level, step: Step, deadline: float, cause: str) -> None:
-        began, before = time.monotonic(), self.incumbent
-        if level is LOWER_LEVEL:
+        began, before, gains = time.monotonic(), self.incumbent, self.gains.copy()
+        if level is LOWER_LEVEL and self._search_due:
             routes = [route for group in step.groups for route in group]
-            self.incumbent = self._retime(before, routes, step, deadline)
+            self._adopt({SEARCH: self._retime(before, routes, step, deadline)})
+            self._search_due = before.cost - self.incumbent.cost > _WORTH_SEARCHING * before.cost
         tasks = level.tasks(self.incumbent, step)
         outcomes = self._solve(tasks, level.gap, deadline)
         for task, outcome in zip(tasks, outcomes, strict=True):
-            if not (proposal := outcome.answer and task.read(outcome.answer)):
-                self.obeyed = False
-                continue
-            candidate = self.incumbent.changed(proposal)
-            if level is HIGHER_LEVEL:
-                candidate = self._retime(candidate, list(proposal), step, deadline + 1)
-            if self.edited or candidate.beats(self.incumbent):
-                self.incumbent = candidate
+            for proposal in task.read(outcome.answer) if outcome.answer else [None]:
+                self.obeyed &= bool(proposal)
+                if proposal:
+                    self._adopt(self._stages(level, proposal, step, deadline))
         status = max((outcome.status for outcome in outcomes), key=_BY_MERIT.index, default=None)
         note = "no gain" if self.incumbent is before else ""
         if unanswered := sum(outcome.answer is None for outcome in outcomes):
             note = "no answer" if status is Status.INFEASIBLE else "no answer in time"
+            note = "the solver failed" if any(outcome.failed for outcome in outcomes) else note
             note += f" for {unanswered} of {len(tasks)} groups of lines" * (len(tasks) > 1)
-        self.status, changed = str(status or "skipped"), self.incumbent is not before
-        self._log(level, step.now, time.monotonic() - began, changed, cause, note)
+        self.status = str(status or "skipped")
+        gained = {source: gain - gains[source] for source, gain in self.gains.items()}
+        self._log(level, step.now, time.monotonic() - began, before, (cause, note), gained)
 
-    def _log(self, level: Level, now: int, seconds: float, changed: bool, *notes: str) -> None:
-        plan, cost = "changed" if changed else "kept", round(self.incumbent.cost, 2)
-        row = (self.steps, max(0, now), level.name, round(seconds, 3), self.status, plan, cost)
-        self._rows.append((*row, "; ".join(filter(None, notes))))
+    def _stages(
+        self, level: Level, proposal: dict[int, Trips], step: Step, deadline: float
+    ) -> dict[str, Incumbent]:
+        """A proposal's plan after each hand that has a part in it."""
+        stages, incumbent = {}, self.incumbent
+        if level is not LOWER_LEVEL and self.steps == 1:
+            # The first new frequencies come with new speeds, which no solver has chosen.
+            kept = incumbent.begun(tuple(proposal), step.now)
+            if same := build_from_frequencies(incumbent.forecast, kept, step.edges, None):
+                stages[BUILDER] = incumbent.changed(same)
+        stages[MODELS] = incumbent.changed(proposal)
+        if level is HIGHER_LEVEL:
+            stages[SEARCH] = self._retime(stages[MODELS], list(proposal), step, deadline + 1)
+        return stages
+
+    def _adopt(self, stages: dict[str, Incumbent]) -> None:
+        """Take the last of these plans if it is better, and credit each stage with its gain."""
+        if self.edited or [*stages.values()][-1].beats(self.incumbent):
+            for source, plan in stages.items():
+                self.gains[source] += self.incumbent.cost - plan.cost
+                self.incumbent = plan
+
+    def _log(
+        self,
+        level: Level,
+        now: int,
+        seconds: float,
+        before: Incumbent,
+        notes: tuple[str, str],
+        gains: Mapping[str, float],
+    ) -> None:
+        plan = "kept" if self.incumbent is before else "changed"
+        row = (self.steps, max(0, now), level.name, round(seconds, 3), self.status, plan)
+        shares = (round(gains.get(source, 0), 2) for source in GAINS)
+        note = "; ".join(filter(None, notes))
+        self._rows.append((*row, round(self.incumbent.cost, 2), note, *shares))
 
     def _retime(
         self, incumbent: Incumbent, routes: list[int], step: Step, deadline: float

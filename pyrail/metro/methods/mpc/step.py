@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from pyrail.engine.problem import Answer, Problem
+from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Ints
 from pyrail.metro.data.timetable import Trips
 from pyrail.metro.methods.mpc.incumbent import Incumbent
@@ -11,6 +12,20 @@ from pyrail.metro.models.window import Window
 
 #: New planned trips for some routes; None if an answer could not be made into a plan.
 Proposal = dict[int, Trips] | None
+#: Starting a solve takes as long as solving for about so many stops.
+_MOST_BATCHED_STOPS = 120
+
+
+def batches(metro: Metro, groups: list[tuple[int, ...]], workers: int) -> list[tuple[int, ...]]:
+    """The groups of routes, with small ones joined while there are more than workers."""
+
+    def stops(*own: tuple[int, ...]) -> int:
+        return sum(len(metro.routes[route].stations) for group in own for route in group)
+
+    left = sorted(groups, key=stops)
+    while len(left) > workers and stops(*left[:2]) <= _MOST_BATCHED_STOPS:
+        left = sorted([tuple(sorted(left[0] + left[1])), *left[2:]], key=stops)
+    return left
 
 
 @dataclass(frozen=True)
@@ -24,7 +39,7 @@ class Step:
     #: A user's own model may ask for anything, so it is given every freedom.
     unbounded: bool
 
-    def window(self, incumbent: Incumbent, group: tuple[int, ...]) -> Window:
+    def window(self, incumbent: Incumbent, group: tuple[int, ...], whole: bool = False) -> Window:
         return Window(
             incumbent.forecast,
             group,
@@ -32,16 +47,18 @@ class Step:
             int(self.edges[1]) if len(self.edges) > 1 else incumbent.metro.settings.end,
             disturbed=not self.disturbed.isdisjoint(group),
             unbounded=self.unbounded,
+            whole=whole,
         )
 
 
 @dataclass(frozen=True)
 class Task:
-    """One group's problem, and the way from its answer to a plan."""
+    """One problem, and the way from its answer to a plan."""
 
     problem: Problem
     size: int
-    read: Callable[[Answer], Proposal]
+    #: Each proposal is judged by itself.
+    read: Callable[[Answer], list[Proposal]]
 
 
 @dataclass(frozen=True)

@@ -30,14 +30,14 @@ class _NoSlotError(Exception):
 
 
 def build_from_frequencies(
-    forecast: Simulation, kept: dict[int, Trips], edges: Ints, trains: list[list[int]]
+    forecast: Simulation, kept: dict[int, Trips], edges: Ints, trains: list[list[int]] | None
 ) -> dict[int, Trips] | None:
     """Each route's kept trips, and then so many in each phase, less any that find no slot.
 
-    With `adapt = "speed"` the plan's own trips are laid again, with the best profiles.
+    Without `trains`, or with `adapt = "speed"`, the plan's own trips get the best profiles.
     """
     metro, counts = forecast.metro, np.array(trains)
-    as_planned = metro.settings.adapt == "speed"
+    as_planned = trains is None or metro.settings.adapt == "speed"
     if len(edges) < 2:
         return kept
     for _ in range(_MOST_DROPPED):
