@@ -1,9 +1,7 @@
 % What both control levels know. One problem holds the lines that share platforms with each other.
+% Under a user's own rules it holds all lines, and the higher level all phases.
 include "amount.mzn";
-
-% A route is one direction of one line.
-array[int] of string: route_name;
-set of int: ROUTE = index_set(route_name);
+include "vocabulary.mzn";
 
 int: min_headway;      % s, from a departure to the next arrival at the platform
 int: min_dwell;        % s

@@ -10,14 +10,10 @@ include "network.mzn";
 
 int: now;          % what is planned before this has happened
 int: leeway;       % s, the most that a time may move in one step
-int: max_headway;  % s, between departures from a route's first platform
-int: max_dwell;    % s
-int: turn;         % s, from leaving the last platform until the depot has the train
+% The settings, in seconds. The arrays below say where they differ.
+int: max_headway;  int: max_dwell;  int: turn;
 % A delay has forced the plan to break rules. Those breaches may stay, but not grow.
 bool: breached;
-% s more on a route: for one that runs seldom; on a ring (less), or where trains run back empty.
-array[ROUTE] of int: extra_headway;
-array[ROUTE] of int: extra_turn;
 
 % The calls of the trips come first, trip by trip. The rest are those of trains that cannot move.
 array[int] of int: planned_arrival;
@@ -35,8 +31,8 @@ array[int] of TRIP: trip_of;
 set of int: OWN = index_set(trip_of);
 array[int] of string: station_name;
 array[OWN] of int: station;
-array[OWN] of bool: stops_there; % or else the train passes
 array[OWN] of int: least_dwell;  % s, longer where a delay holds the train
+array[OWN] of int: dwell_cap;    % s, 0 where it passes
 array[OWN] of int: load;         % passengers on board as it leaves
 array[OWN] of int: sitting;      % passengers who stay on board through the dwell
 
@@ -53,6 +49,9 @@ array[int] of CALL: leave_a;   array[int] of CALL: leave_b;   % the same, at its
 array[int] of CALL: meet_a;    array[int] of CALL: meet_b;    % two routes' at a shared platform
 array[int] of CALL: bring;     array[int] of CALL: take;      % a trip's end, and its train's next
 set of int: MEETING = index_set(meet_a);
+array[index_set(leave_a)] of int: least_gap;  % s, between the two departures
+array[index_set(leave_a)] of int: most_gap;
+array[index_set(take)] of int: turn_time;     % s, until the depot has the train
 
 constraint assert(forall (t in TRIP, c in calls[t]) (trip_of[c] = t), "Calls must be in order.");
 
@@ -68,10 +67,8 @@ function int: at_least(int: seconds, int: planned) =
 function int: at_most(int: seconds, int: planned) = -at_least(-seconds, -planned);
 
 function int: most_dwell(OWN: c) =
-    if stops_there[c] then max(least_dwell[c], at_most(max_dwell, planned_dwell(c))) else 0 endif;
-
-% The route of two calls, of which one at least can move.
-function ROUTE: route_at(CALL: a, CALL: b) = trip_route[trip_of[min(a, b)]];
+    if dwell_cap[c] = 0 then least_dwell[c]
+    else max(least_dwell[c], at_most(dwell_cap[c], planned_dwell(c))) endif;
 
 % ---- Variables
 
@@ -143,8 +140,7 @@ constraint :: "trips leave in their phase" forall (t in TRIP where not under_way
 % (23)-(24). A route's trips keep their order, so each takes its train from a trip that is known.
 constraint :: "a train in the depot" forall (i in index_set(take)) (
     left_out(take[i]) >= left_out(bring[i])
-    /\ stays_after(bring[i], take[i], turn + extra_turn[route_at(bring[i], take[i])],
-                   left_out(take[i]))
+    /\ stays_after(bring[i], take[i], turn_time[i], left_out(take[i]))
 );
 
 % (28)
@@ -156,9 +152,10 @@ constraint :: "minimum headway" forall (i in index_set(follow_a)) (
 % (16), for single trips.
 constraint :: "maximum headway" forall (i in index_set(leave_a)) (
     let { CALL: a = leave_a[i]; CALL: b = leave_b[i];
-          int: planned = planned_departure[b] - planned_departure[a];
-          int: most = max_headway + extra_headway[route_at(a, b)] } in
-    grows(leaves(a) - leaves(b), planned - at_most(most, planned), left_out(b))
+          int: planned = planned_departure[b] - planned_departure[a] } in
+    grows(leaves(a) - leaves(b), planned - at_most(most_gap[i], planned), left_out(b))
+    /\ (least_gap[i] > 0 ->
+        grows(leaves(b) - leaves(a), at_least(least_gap[i], planned) - planned, left_out(b)))
 );
 
 % (29)-(31)

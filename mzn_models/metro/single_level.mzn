@@ -51,17 +51,17 @@ constraint :: "the last trips are left out first" forall (t in TRIP) (
 );
 
 constraint :: "the frequency lies on one piece" forall (r in ROUTE) (
-    sum (j in pieces(r)) (on_piece[j]) = 1 /\ sum (j in pieces(r)) (piece_trains[j]) = trains[r, 1]
+    sum (j in pieces(r)) (on_piece[j]) = 1 /\ sum (j in pieces(r)) (piece_trains[j]) = u[r, 1]
 ) /\ forall (j in PIECE) (
     piece_trains[j] >= piece_from[j] * on_piece[j] /\ piece_trains[j] <= piece_to[j] * on_piece[j]
 );
 
 constraint :: "the trips make the frequency" forall (r in ROUTE) (
-    trains[r, 1] = sum (t in TRIP where trip_route[t] = r /\ not under_way[t]) (runs[t])
+    u[r, 1] = sum (t in TRIP where trip_route[t] = r /\ not under_way[t]) (runs[t])
 );
 
 constraint :: "maximum headway to the next phase" forall (r in ROUTE where last_from[r] > 0) (
-    trains[r, 1] >= 1 /\ forall (t in TRIP where trip_route[t] = r /\ not under_way[t]) (
+    u[r, 1] >= 1 /\ forall (t in TRIP where trip_route[t] = r /\ not under_way[t]) (
         let { CALL: c = min(calls[t]) } in
         grows(departure_shift[c], last_from[r] - planned_departure[c], 1 - closes(t))
     )
@@ -89,7 +89,7 @@ int: MOST_MINUTES = 10000000;
 var amount(-MOST_MINUTES)..amount(MOST_MINUTES): schedule_cost;
 constraint 60 * schedule_cost >= schedule_seconds;
 
-var Amount: cost = waiting_cost + trips_cost(2..card(PHASE)) + schedule_cost;
+var Amount: cost = waiting_cost + trips_cost(2..card(AHEAD)) + schedule_cost + rules_cost;
 
 solve :: seq_search([
     frequency_search,

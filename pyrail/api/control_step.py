@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -12,8 +12,7 @@ from pyrail.api.check import Given, solution_of
 from pyrail.api.load import Source, load
 from pyrail.api.request import Request
 from pyrail.core.context import Context
-from pyrail.engine.discovery import choose_solver
-from pyrail.engine.solve import Engine
+from pyrail.engine.rules_file import RulesSource
 from pyrail.engine.workers import Workers
 from pyrail.errors import InputError
 from pyrail.files.clock import format_clock, parse_clock
@@ -24,7 +23,7 @@ from pyrail.metro.data.schema import WAITING
 from pyrail.metro.data.tables import timetable_table
 from pyrail.metro.methods.mpc.controller import Controller
 from pyrail.metro.methods.mpc.live_state import state_at, with_waiting
-from pyrail.metro.results import tables as output
+from pyrail.metro.methods.mpc.own_rules import Judge
 
 
 @dataclass(frozen=True)
@@ -72,6 +71,7 @@ def control_step(
     seed: int = 0,
     settings: Mapping[str, Any] | None = None,
     models: str | os.PathLike[str] | None = None,
+    rules: RulesSource | None = None,
 ) -> ControlStep:
     """Replan a metro from `now` on. Nothing earlier changes.
 
@@ -88,13 +88,15 @@ def control_step(
         seed: As for `solve`.
         settings: As for `load`.
         models: As for `solve`.
+        rules: As for `load`.
 
     Example:
         >>> short = pyrail.load("two-lines", {"end": "07:15"})
         >>> pyrail.control_step(short, "07:05", time_limit=2).faults
         ()
     """
-    loaded = load(instance, settings, tables=None if delays is None else {"delays": delays})
+    replaced = None if delays is None else {"delays": delays}
+    loaded = load(instance, settings, tables=replaced, rules=rules)
     if not isinstance(metro := loaded.data, Metro):
         raise InputError(f"A control step is for a metro, but this instance is {loaded.kind}.")
     limit = metro.settings.step_seconds if time_limit is None else time_limit
@@ -108,18 +110,19 @@ def control_step(
     if timetable is not None:
         given = {"timetable": timetable} if isinstance(timetable, pd.DataFrame) else timetable
         timetable = solution_of(loaded, given)[1]["timetable"]
-    before, delayed = state_at(metro, timetable, second)
-    # Times that were measured, or held, may call for changes to the trips under way.
-    hit = [route.index for route in metro.routes if route.line in delayed or before.flaws[0]]
+    engine, own = request.engine()
 
     with closing(Workers(workers)) as pool:
-        context = Context(Engine(request.models, choose_solver(solver), seed), pool, request.method)
+        context = Context(engine, pool, request.method, own=own)
+        before, delayed = state_at(metro, timetable, second, Judge(own, context) if own else None)
+        # Times that were measured, or held, may call for changes to the trips under way.
+        hit = [route.index for route in metro.routes if route.line in delayed or before.flaws[0]]
         controller = Controller(before, context, request.method == "single-level")
         controller.warm_up()
         controller.step(second, limit, True, hit)
         after = controller.incumbent
         tables = {"timetable": timetable_table(after.metro, after.plan)}
-        verdict = output.verdict(after.metro, tables, context)
+        verdict = replace(loaded, data=after.metro).verdict(tables, context)
     return ControlStep(
         verdict.tables["timetable"],
         verdict.tables["frequencies"],

@@ -12,6 +12,8 @@ from pyrail.metro.data.generate import generate
 from pyrail.metro.data.validate import validate
 from pyrail.metro.methods.mpc.closed_loop import closed_loop
 from pyrail.metro.methods.regular import regular
+from pyrail.metro.methods.standalone import STANDALONE
+from pyrail.metro.models.vocabulary import VOCABULARY
 from pyrail.metro.results.figures import report
 from pyrail.metro.results.summary import summary
 from pyrail.metro.results.tables import verdict
@@ -50,4 +52,6 @@ PLANNER = Planner(
     report=report,
     generate=generate,
     example="two-lines",
+    vocabulary=VOCABULARY,
+    standalone=STANDALONE,
 )

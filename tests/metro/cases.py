@@ -74,4 +74,4 @@ def solved(instance, tasks, gap=0.0):
     regular = Incumbent.of(metro, metro.regular)
     (task,) = tasks(regular, Step(SEVEN - 40, metro.phase_edges, metro.groups, frozenset(), False))
     answer = Engine(Models.load()).solve(task.problem, 600, gap=gap).answer
-    return regular, answer, regular.changed(*task.read(answer))
+    return regular, answer, regular.changed(*task.read(answer)[0])

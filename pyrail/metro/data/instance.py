@@ -1,7 +1,7 @@
 """A validated metro instance."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,6 +38,8 @@ class Metro:
     before: Plan
     regular: Plan
     after: Plan
+    #: What the controller has made of a user's own rules; see `rules.limits`.
+    limits: Mapping[str, Ints] = field(default_factory=dict)
 
     @cached_property
     def groups(self) -> list[tuple[int, ...]]:

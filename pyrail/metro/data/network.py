@@ -62,6 +62,9 @@ class Route:
     max_headway: int
     #: Whether the headways table gives its regular service.
     by_time_of_day: bool
+    #: Its row in the lines table, and those of its stops.
+    row: int
+    stop_rows: tuple[int, ...]
 
     @property
     def name(self) -> str:
@@ -160,6 +163,8 @@ def build_routes(dataset: Dataset[MetroSettings]) -> tuple[Route, ...]:
                 turn_seconds=turn,
                 max_headway=settings.max_headway_seconds,
                 by_time_of_day=not headway_rows(dataset, line.line, way).empty,
+                row=line.Index,
+                stop_rows=tuple(rows.index),
             )
         )
     return tuple(routes)

@@ -6,19 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from pyrail.engine.problem import Problem
+from pyrail.engine.problem import Answer, Problem
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Floats, Ints, Route
 from pyrail.metro.data.timetable import Trips, joined, running
-from pyrail.metro.models.network import network_data
+from pyrail.metro.models.limits import Mentions, limits_data
 from pyrail.metro.models.simulator.forecast import between, joined_queue, queues_of
 from pyrail.metro.models.simulator.simulate import Simulation
 from pyrail.metro.models.speed_profiles import USUAL_HASTE, best_runs, trip_kwh
+from pyrail.metro.rules.limits import allowed, decisions
 
 HIGHER = "metro/frequencies.mzn"
 
 
-def higher_problem(forecast: Simulation, kept: Mapping[int, Trips], edges: Ints) -> Problem:
+def higher_problem(
+    forecast: Simulation, kept: Mapping[int, Trips], edges: Ints, mentioned: Mentions | None
+) -> Problem:
     """`kept` are the planned trips that have begun, on each route of a group."""
     metro, local = forecast.metro, {route: place for place, route in enumerate(kept, 1)}
     horizon = min(metro.settings.horizon_phases, len(edges) - 1)
@@ -43,6 +46,9 @@ def higher_problem(forecast: Simulation, kept: Mapping[int, Trips], edges: Ints)
     usable = metro.settings.usable_capacity
     data = {
         "edge": edges,
+        "begun_trains": decisions(metro, tuple(kept.values()))["trains"]
+        if mentioned
+        else np.zeros((len(kept), len(edges) - 1), dtype=int),
         "horizon": horizon,
         "capacity": [max(1, round(flow.route.capacity * usable)) for flow in flows],
         "way_back": [local[flow.route.back] for flow in flows],
@@ -61,7 +67,13 @@ def higher_problem(forecast: Simulation, kept: Mapping[int, Trips], edges: Ints)
         "riders": _whole(list(riders.values())).reshape(len(riders), len(edges) - 1),
         **dict(zip(("count_depot", "count_time", "count_stock"), np.array(counts).T, strict=True)),
     }
-    return Problem(HIGHER, network_data(metro, kept) | data)
+    return Problem(HIGHER, limits_data(metro, tuple(kept), edges, mentioned) | data)
+
+
+def new_trains(problem: Problem, answer: Answer) -> Ints:
+    """The trips to add, by route and by phase that is left."""
+    added = np.array(answer["trains"]) - problem.data["begun_trains"]
+    return np.asarray(added[:, 1 - len(problem.data["edge"]) :])
 
 
 class _RouteFlow:
@@ -92,15 +104,16 @@ class _RouteFlow:
         self.planned = np.histogram(leaves, edges)[0]
         durations = np.diff(edges)
         fewest = -(-durations // route.max_headway)
-        most = durations // (settings.min_headway_seconds + settings.least_dwell)
+        dwells, _ = allowed(metro, route, "dwell", edges[:-1])
+        most = durations // (settings.min_headway_seconds + dwells.max(axis=1))
         self.fewest, self.most = np.minimum(fewest, self.planned), np.maximum(most, self.planned)
         if settings.adapt == "speed":
             self.fewest = self.most = self.planned
 
         each = (carried / self.planned.clip(1)[:, None]).clip(0, route.capacity)
-        self.kwh = trip_kwh(route, best_runs(metro, route, each))
-        hasty = best_runs(metro, route, each + USUAL_HASTE * route.capacity)
-        trip = running(route, hasty, settings.least_dwell).departure[:, -1].mean()
+        self.kwh = trip_kwh(route, best_runs(metro, route, each, edges[:-1]))
+        hasty = best_runs(metro, route, each + USUAL_HASTE * route.capacity, edges[:-1])
+        trip = running(route, hasty, dwells).departure[:, -1].mean()
         self.lap = round(trip) + route.turn_seconds + settings.least_dwell
 
     def edges_at(self, stop: int) -> Ints:

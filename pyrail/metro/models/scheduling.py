@@ -1,6 +1,5 @@
 """The data of scheduling.mzn: a window's trips, and the pairs of calls that rules tie together."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +9,7 @@ from pyrail.metro.models.speed_profiles import best_runs
 from pyrail.metro.models.window import Window
 from pyrail.metro.rules.activities import chained
 from pyrail.metro.rules.delays import hold_of
+from pyrail.metro.rules.limits import allowed
 
 
 def scheduling_data(
@@ -27,21 +27,21 @@ def scheduling_data(
     stations = {s: None for route in window.group for s in metro.routes[route].stations}
     station_number = {station: number for number, station in enumerate(stations, 1)}
     at_place = [station for route in metro.routes for station in route.stations]
-    held: Counter[int] = Counter()
+    own = window.own
+    least, most = np.zeros((2, len(calls.place)), dtype=np.int64)
+    for route in window.group:
+        at, leaves = window.calls[route], window.forecast.service[route].leaves
+        least[at], most[at] = allowed(metro, metro.routes[route], "dwell", leaves)
     for delay in metro.delays:
         if (hold := hold_of(metro, window.forecast.plan, delay)) and hold.route in window.group:
             row = len(metro.before[hold.route]) + hold.trip
-            held[window.calls[hold.route][row, hold.stop]] += hold.seconds
-    own, routes = window.own, [metro.routes[route] for route in window.group]
-    stops = np.concatenate([route.calls for route in metro.routes])[calls.place[own]]
+            least[window.calls[hold.route][row, hold.stop]] += hold.seconds
     return {
         "now": window.now,
         "leeway": window.leeway,
         "max_headway": settings.max_headway_seconds,
         "max_dwell": settings.max_dwell_seconds,
         "turn": settings.turn_seconds,
-        "extra_headway": [route.max_headway - settings.max_headway_seconds for route in routes],
-        "extra_turn": [route.turn_seconds - settings.turn_seconds for route in routes],
         "breached": breached,
         "planned_arrival": calls.arrival[window.mentioned],
         "planned_departure": calls.departure[window.mentioned],
@@ -53,8 +53,8 @@ def scheduling_data(
         "trip_of": np.repeat(np.arange(1, len(trips) + 1), [len(part) for part in ahead]),
         "station_name": [metro.names[station] for station in stations],
         "station": [station_number[at_place[place]] for place in calls.place[own]],
-        "least_dwell": stops * np.array([settings.least_dwell + held[call] for call in own]),
-        "stops_there": stops,
+        "least_dwell": least[own],
+        "dwell_cap": most[own],
         "load": calls.load[own].round().astype(int),
         "sitting": (calls.load - calls.boarded)[own].round().astype(int),
         **_profiles(window, trips),
@@ -70,8 +70,10 @@ def _profiles(window: Window, trips: list[tuple[int, int]]) -> dict[str, Any]:
     offered = []
     for index, row in trips:
         route, calls = metro.routes[index], window.calls[index][row]
-        planned = forecast.service[index][row : row + 1].runs[0]
-        best = best_runs(metro, route, forecast.calls.load[calls[:-1]])
+        trip = forecast.service[index][row : row + 1]
+        planned = trip.runs[0]
+        best = best_runs(metro, route, forecast.calls.load[calls[None, :-1]], trip.leaves)[0]
+        (least,), (most,) = allowed(metro, route, "run", trip.leaves)
         for stop in window.ahead(index, row)[:-1] - calls[0]:
             segment = route.segments[stop]
             count = len(segment.seconds)
@@ -82,6 +84,9 @@ def _profiles(window: Window, trips: list[tuple[int, int]]) -> dict[str, Any]:
                 low, high = 0, count
             elif low == high:
                 low, high = max(0, low - window.reach), high + window.reach
+            fastest, too_slow = segment.seconds.searchsorted([least[stop], most[stop] + 1]).tolist()
+            if fastest < too_slow:
+                low, high = (min(max(own, fastest), too_slow - 1) for own in (low, high))
             first = first_number[segment]
             offered.append(range(first + low, first + min(high + 1, count)))
         offered.append(range(1, 1))
@@ -93,7 +98,7 @@ def _profiles(window: Window, trips: list[tuple[int, int]]) -> dict[str, Any]:
     }
 
 
-def _ties(window: Window, optional: Mapping[int, int] | None) -> dict[str, list[int]]:
+def _ties(window: Window, optional: Mapping[int, int] | None) -> dict[str, Any]:
     network, group, movable = window.forecast.network, window.group, window.movable
     follow, leave, turn = (
         chained(map(kind, group)).touching(movable)
@@ -115,8 +120,16 @@ def _ties(window: Window, optional: Mapping[int, int] | None) -> dict[str, list[
         ("meet_a", "meet_b"): meet.where(meet.slack < 2 * window.leeway),
         ("bring", "take"): turn,
     }
+    shortest = np.zeros_like(network.route)
+    for route in group:
+        first, own = window.calls[route][:, :1], window.metro.routes[route]
+        shortest[first] = allowed(window.metro, own, "headway", network.departure[first[:, 0]])[0]
     return {
+        "least_gap": shortest[leave.first],
+        "most_gap": network.departure[leave.second] - network.departure[leave.first] + leave.slack,
+        "turn_time": network.arrival[turn.second] - network.departure[turn.first] - turn.slack,
+    } | {
         name: window.numbered(calls)
-        for pair, own in names.items()
-        for name, calls in zip(pair, own[:2], strict=True)
+        for pair, ties in names.items()
+        for name, calls in zip(pair, ties[:2], strict=True)
     }

@@ -18,8 +18,8 @@ LOWER = "metro/timetable.mzn"
 def lower_problem(window: Window, moving: Flags, breached: bool) -> Problem:
     """`moving` marks the calls that any problem of this step may move."""
     waiting = _gaps(window) | _connections(window, moving)
-    data = network_data(window.metro, window.group) | scheduling_data(window, breached) | waiting
-    return Problem(LOWER, data)
+    data = network_data(window.metro, window.group, edges=np.array([window.now]))
+    return Problem(LOWER, data | scheduling_data(window, breached) | waiting)
 
 
 def _gaps(window: Window) -> dict[str, Any]:

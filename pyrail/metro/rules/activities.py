@@ -11,6 +11,7 @@ import numpy as np
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Flags, Ints
 from pyrail.metro.data.timetable import Plan
+from pyrail.metro.rules.limits import allowed
 
 
 class Activities(NamedTuple):
@@ -57,7 +58,8 @@ class EventNetwork:
 
     def gaps(self, route: int) -> Activities:
         """The same at its first platform. Here the slack is how far the second may fall behind."""
-        calls, most = self.calls[route][:, 0], self.metro.routes[route].max_headway
+        calls, own = self.calls[route][:, 0], self.metro.routes[route]
+        most = allowed(self.metro, own, "headway", self.departure[calls[:-1]])[1][:, 0]
         return Activities(calls[:-1], calls[1:], most - np.diff(self.departure[calls]))
 
     def turns(self, index: int) -> Activities:

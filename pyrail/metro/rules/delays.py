@@ -13,6 +13,7 @@ from pyrail.metro.data.network import Ints
 from pyrail.metro.data.schema import LINE, MetroSettings, station_column
 from pyrail.metro.data.timetable import Plan, Trips, joined
 from pyrail.metro.rules.activities import EventNetwork, chained
+from pyrail.metro.rules.limits import allowed
 
 DELAYS = Table(
     "delays",
@@ -84,7 +85,7 @@ def propagate(metro: Metro, plan: Plan, hold: Hold) -> Plan:
     A train that is on its way to a platform cannot wait any more, and a fixed one never does.
     """
     network = EventNetwork(metro, tuple(map(joined, metro.before, plan)))
-    settings, count, routes = metro.settings, len(network.route), range(len(plan))
+    count, routes = len(network.route), range(len(plan))
     # Call c arrives at event c, and leaves at event count + c.
     times = np.concatenate([network.arrival, network.departure])
     calls = [own[len(fixed) :] for own, fixed in zip(network.calls, metro.before, strict=True)]
@@ -97,9 +98,10 @@ def propagate(metro: Metro, plan: Plan, hold: Hold) -> Plan:
         waits = np.maximum.accumulate(np.arange(len(route.km)) * route.calls)
         settled[leaves] = settled[leaves[:, waits]]
         settled[own[:, 1:]] = settled[leaves[:, :-1]]
+        least, most = allowed(metro, route, "dwell", trips.leaves)
         links += [
-            (own, leaves, settings.least_dwell * route.calls),
-            (leaves, own, -settings.max_dwell_seconds * route.calls),
+            (own, leaves, least),
+            (leaves, own, -most),
             # A trip that has not begun waits in its depot.
             (leaves[:, 0], own[:, 0], -trips.dwells[:, 0]),
             (leaves[:, :-1], own[:, 1:], trips.runs),

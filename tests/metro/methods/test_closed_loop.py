@@ -11,6 +11,7 @@ from pyrail.engine.problem import Outcome, Status
 from pyrail.metro.data.tables import read_plan
 from pyrail.metro.models.simulator.simulate import simulate
 from pyrail.metro.rules.delays import propagate_all
+from tests.failures import fail_each_call
 from tests.metro.cases import AMPLE, SEVEN, draft, forks
 from tests.metro.tiny import OPTIMA, TINY
 
@@ -46,7 +47,16 @@ def test_the_loop_logs_each_level_and_never_makes_its_plan_worse():
     assert steps["cost"].iloc[-1] == pytest.approx(result.objective, abs=0.01)
     assert result.objective < result.metrics["regular_objective"]
     assert result.tables["frequencies"]["trains"].sum() == result.metrics["trips"]
+    gains = [result.metrics[f"{source}_gain"] for source in ("minizinc", "builder", "search")]
+    saved = result.metrics["regular_objective"] - result.objective
+    assert sum(gains) == pytest.approx(saved, abs=0.02)
+    assert "MiniZinc" in result.tables["iterations"]["step"].iloc[1]
     assert sum("in the regular service" in line for line in result.summary) == 5
+
+
+def test_a_gain_in_speed_alone_is_not_credited_to_the_solver():
+    metrics = pyrail.solve(TINY, settings={"adapt": "speed"}, **AMPLE).metrics
+    assert (metrics["minizinc_gain"], metrics["builder_gain"]) == (0, 0.2)
 
 
 def test_the_report_has_the_queues_and_each_line():
@@ -86,6 +96,14 @@ def test_a_step_that_finds_nothing_keeps_its_plan_and_says_so(monkeypatch):
     said = result.tables["steps"][["status", "plan", "note"]].drop_duplicates()
     assert said.to_numpy().tolist() == [["unknown", "kept", "no answer in time"]]
     assert "Time ran short in 1" in result.summary[-1]
+
+
+def test_a_step_that_crashes_is_a_warning_and_the_loop_goes_on():
+    # The calls are the start of MiniZinc, and the two levels.
+    results = fail_each_call(lambda: pyrail.solve(TINY, **AMPLE))
+    assert len(results) == 3
+    assert all(result.objective < OPTIMA["regular"] for result in results)
+    assert "the solver failed" in results[1].tables["steps"]["note"][0]
 
 
 def test_lines_that_share_no_platform_are_solved_apart_and_side_by_side():

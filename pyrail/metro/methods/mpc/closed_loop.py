@@ -13,6 +13,7 @@ from pyrail.metro.data.schema import GAINS
 from pyrail.metro.data.tables import read_plan
 from pyrail.metro.methods.mpc.controller import Controller
 from pyrail.metro.methods.mpc.incumbent import Incumbent
+from pyrail.metro.methods.mpc.own_rules import Judge
 from pyrail.metro.methods.mpc.step import batches
 from pyrail.metro.methods.regular import offer, regular
 from pyrail.metro.models.simulator.simulate import simulate
@@ -36,14 +37,20 @@ def closed_loop(metro: Metro, run: Run, single_level: bool) -> None:
     run.reserve(min(run.remaining / 10, 1 + calls / _CALLS_PER_SECOND))
     if run.engine.whole_amounts:
         run.warn(f"{run.engine.solver} plans with whole passengers. The cost is the simulator's.")
-    controller = Controller(_first_plan(metro, run), run, single_level)
     run.phase = "starting MiniZinc"
+    judge = Judge(run.own, run) if run.own else None
+    if judge:
+        if (within := judge.first_limits(metro)) is None:
+            run.prove_infeasible("No timetable is left within the fleets, headways and profiles.")
+            return
+        metro = within
+    controller = Controller(_first_plan(metro, run, judge), run, single_level)
     controller.warm_up()
     loop, offered = Loop(metro, run, controller), None
     credited: dict[str, float] = {}
     for _ in loop.steps():
         _record(run, controller)
-        if controller.incumbent is not offered:
+        if controller.incumbent is not offered and not controller.incumbent.violation:
             # What would come of the plan if the loop stopped here.
             offered = controller.incumbent
             forecast = offered.forecast
@@ -66,14 +73,14 @@ def _record(run: Run, controller: Controller) -> None:
         run.metrics["max_step_seconds"] = round(seconds.max(), 3)
 
 
-def _first_plan(metro: Metro, run: Run) -> Incumbent:
+def _first_plan(metro: Metro, run: Run, judge: Judge | None) -> Incumbent:
     """The regular service, or the start if that is a better plan for an undisturbed day."""
     undisturbed = replace(metro, delays=())
-    incumbent = Incumbent.of(undisturbed, metro.regular)
+    incumbent = Incumbent.of(undisturbed, metro.regular, judge)
     # A start that already has the delays in it would tell the controller what is to come.
     if run.start and not (metro.delays and np.isfinite(run.start.objective)):
         plan, _, faults = read_plan(metro, run.start.tables["timetable"])
-        if not faults and (start := Incumbent.of(undisturbed, plan)).beats(incumbent):
+        if not faults and (start := Incumbent.of(undisturbed, plan, judge)).beats(incumbent):
             return start
     return incumbent
 
@@ -142,6 +149,9 @@ class Loop:
         later = sum(_FULL_STEP_SHARES if due in self._phases else 1 for due in self._due)
         seconds = run.remaining * own / (own + later + _FULL_STEP_SHARES * len(self.pending))
         least = min(most, self._least_seconds * self._waves * (1 + full))
+        if self.controller.incumbent.violation and not self.controller.steps:
+            # Nothing that follows can mend what breaks the user's rules in the first phase.
+            return run.remaining / 2
         if not self.controller.steps:
             seconds = max(seconds, least, _LEAST_FIRST_SECONDS)
         elif delayed or self.controller.edited:

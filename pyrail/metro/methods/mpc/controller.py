@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Collection, Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,14 +10,16 @@ import pandas as pd
 from pyrail.core.context import Context
 from pyrail.engine.discovery import PROBE
 from pyrail.engine.problem import Outcome, Problem, Status
+from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.schema import GAINS, STEPS
 from pyrail.metro.data.timetable import Trips
 from pyrail.metro.methods.bilevel import HIGHER_LEVEL, LOWER_LEVEL
 from pyrail.metro.methods.mpc.incumbent import Incumbent
-from pyrail.metro.methods.mpc.step import Level, Step, Task, batches
+from pyrail.metro.methods.mpc.step import Level, Proposal, Step, Task, batches
 from pyrail.metro.methods.mpc.timetable_builder import build_from_frequencies
 from pyrail.metro.methods.mpc.trip_shifts import shifted_trips
 from pyrail.metro.methods.single_level import SINGLE_LEVEL
+from pyrail.metro.models.limits import mentions
 
 #: The most of a step's time for the higher level; the part of a level's that follows its solves.
 _HIGHER_SHARE, _AFTERWARDS_SHARE = 0.7, 0.1
@@ -55,12 +58,10 @@ class Controller:
         """Start MiniZinc between steps, since that takes longer than a solve may."""
         context = self.context
         if not context.workers.cluster:
-            context.in_threads(
-                lambda _: context.engine.solve(
-                    Problem(PROBE, {}), context.remaining, poll=context.poll
-                ),
-                self.incumbent.metro.groups[: context.workers.count],
-            )
+            probes = [Problem(PROBE, {})] * len(self.incumbent.metro.groups)
+            start = partial(context.engine.solve, seconds=context.remaining, poll=context.poll)
+            with context.recovering():
+                context.in_threads(start, probes[: context.workers.count])
 
     def step(
         self,
@@ -73,6 +74,7 @@ class Controller:
         """Plan what happens from `now` on. `disturbed` are the routes that a delay has hit."""
         metro, deadline = self.incumbent.metro, time.monotonic() + seconds
         self.steps += 1
+        self._frequencies_due |= bool(self.incumbent.violation)
         self._search_due |= new_phase or bool(disturbed)
         hit = [group for group in metro.groups if not set(group).isdisjoint(disturbed)]
         first = max(metro.settings.start, now + metro.settings.dwell_seconds)
@@ -80,11 +82,16 @@ class Controller:
         groups = hit if hit and not new_phase else metro.groups
         if not self.edited:
             groups = batches(metro, groups, self.context.workers.count)
-        step = Step(now, edges, groups, frozenset(disturbed), self.edited)
-        if self.single_level and len(edges) > 1:
+        mentioned = None
+        if (own := self.context.own) and self.context.engine.models.has_rules(HIGHER_LEVEL.model):
+            groups = [tuple(range(len(metro.routes)))]
+            mentioned = mentions(metro, own.flat(self.context))
+        step = Step(now, edges, groups, frozenset(disturbed), self.edited, mentioned)
+        # One model moves few trips in a step, so the higher level first mends a broken own rule.
+        if self.single_level and len(edges) > 1 and not self.incumbent.violation:
             self._run(SINGLE_LEVEL, step, deadline, cause)
             return
-        if (new_phase or hit or self._frequencies_due) and len(edges) > 1:
+        if len(edges) > 1 and (new_phase or hit or self._frequencies_due):
             self._run(HIGHER_LEVEL, step, deadline - (1 - _HIGHER_SHARE) * seconds, cause)
             self._frequencies_due = self.status == Status.UNKNOWN
         self._run(LOWER_LEVEL, step, deadline, cause)
@@ -106,10 +113,10 @@ class Controller:
         tasks = level.tasks(self.incumbent, step)
         outcomes = self._solve(tasks, level.gap, deadline)
         for task, outcome in zip(tasks, outcomes, strict=True):
-            for proposal in task.read(outcome.answer) if outcome.answer else [None]:
-                self.obeyed &= bool(proposal)
-                if proposal:
-                    self._adopt(self._stages(level, proposal, step, deadline))
+            for trips, metro in task.read(outcome.answer) if outcome.answer else [Proposal(None)]:
+                self.obeyed &= bool(trips)
+                if trips:
+                    self._adopt(self._stages(level, trips, metro, step, deadline))
         status = max((outcome.status for outcome in outcomes), key=_BY_MERIT.index, default=None)
         note = "no gain" if self.incumbent is before else ""
         if unanswered := sum(outcome.answer is None for outcome in outcomes):
@@ -121,7 +128,12 @@ class Controller:
         self._log(level, step.now, time.monotonic() - began, before, (cause, note), gained)
 
     def _stages(
-        self, level: Level, proposal: dict[int, Trips], step: Step, deadline: float
+        self,
+        level: Level,
+        proposal: dict[int, Trips],
+        metro: Metro | None,
+        step: Step,
+        deadline: float,
     ) -> dict[str, Incumbent]:
         """A proposal's plan after each hand that has a part in it."""
         stages, incumbent = {}, self.incumbent
@@ -130,7 +142,7 @@ class Controller:
             kept = incumbent.begun(tuple(proposal), step.now)
             if same := build_from_frequencies(incumbent.forecast, kept, step.edges, None):
                 stages[BUILDER] = incumbent.changed(same)
-        stages[MODELS] = incumbent.changed(proposal)
+        stages[MODELS] = incumbent.changed(proposal, metro)
         if level is HIGHER_LEVEL:
             stages[SEARCH] = self._retime(stages[MODELS], list(proposal), step, deadline + 1)
         return stages

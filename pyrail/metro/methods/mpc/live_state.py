@@ -10,6 +10,7 @@ from pyrail.metro.data.instance import Delay, Metro
 from pyrail.metro.data.journeys import journeys_from
 from pyrail.metro.data.tables import read_plan
 from pyrail.metro.methods.mpc.incumbent import Incumbent
+from pyrail.metro.methods.mpc.own_rules import Judge
 from pyrail.metro.rules.delays import next_hold
 
 
@@ -36,14 +37,16 @@ def with_waiting(metro: Metro, demand: pd.DataFrame, waiting: pd.DataFrame, now:
     )
 
 
-def state_at(metro: Metro, timetable: pd.DataFrame | None, now: int) -> tuple[Incumbent, set[str]]:
+def state_at(
+    metro: Metro, timetable: pd.DataFrame | None, now: int, judge: Judge | None
+) -> tuple[Incumbent, set[str]]:
     """The plan with every delay up to now in it, and the lines of those that were news to it."""
     plan = metro.regular
     if timetable is not None:
         plan, _, faults = read_plan(metro, timetable)
         if faults:
             raise InputError(faults)
-    incumbent, news = Incumbent.of(replace(metro, delays=()), plan), set()
+    incumbent, news = Incumbent.of(replace(metro, delays=()), plan, judge), set()
     pending: list[Delay] = list(metro.delays)
     while (found := next_hold(metro, incumbent.plan, pending)) and found[0].time < now:
         hold, delay = found

@@ -2,18 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from pyrail.engine.problem import Answer, Problem
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.network import Ints
 from pyrail.metro.data.timetable import Trips
 from pyrail.metro.methods.mpc.incumbent import Incumbent
+from pyrail.metro.models.limits import Mentions
 from pyrail.metro.models.window import Window
 
-#: New planned trips for some routes; None if an answer could not be made into a plan.
-Proposal = dict[int, Trips] | None
 #: Starting a solve takes as long as solving for about so many stops.
 _MOST_BATCHED_STOPS = 120
+
+
+class Proposal(NamedTuple):
+    #: New planned trips for some routes; None if an answer could not be made into a plan.
+    trips: dict[int, Trips] | None
+    #: The instance with new limits, if the answer has set them.
+    metro: Metro | None = None
 
 
 def batches(metro: Metro, groups: list[tuple[int, ...]], workers: int) -> list[tuple[int, ...]]:
@@ -38,6 +45,8 @@ class Step:
     disturbed: frozenset[int]
     #: A user's own model may ask for anything, so it is given every freedom.
     unbounded: bool
+    #: What the user's own rules speak of. With them, one group holds all routes.
+    mentioned: Mentions | None = None
 
     def window(self, incumbent: Incumbent, group: tuple[int, ...], whole: bool = False) -> Window:
         return Window(

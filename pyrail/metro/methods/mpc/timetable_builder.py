@@ -16,6 +16,7 @@ from pyrail.metro.data.timetable import Trips, joined, running
 from pyrail.metro.models.simulator.forecast import between
 from pyrail.metro.models.simulator.simulate import Simulation
 from pyrail.metro.models.speed_profiles import HASTE, best_runs
+from pyrail.metro.rules.limits import allowed, phase_of
 
 #: Frequencies that need more trips dropped than this are far from what can run.
 _MOST_DROPPED = 40
@@ -30,7 +31,7 @@ class _NoSlotError(Exception):
 
 
 def build_from_frequencies(
-    forecast: Simulation, kept: dict[int, Trips], edges: Ints, trains: list[list[int]] | None
+    forecast: Simulation, kept: dict[int, Trips], edges: Ints, trains: Ints | None
 ) -> dict[int, Trips] | None:
     """Each route's kept trips, and then so many in each phase, less any that find no slot.
 
@@ -91,6 +92,12 @@ class _Builder:
         self.back = {r: metro.routes[r].back for r in kept}
         self.earlier = {r: joined(metro.before[r], kept[r]) for r in kept}
         self.shapes = {r: self._shapes(forecast, metro.routes[r]) for r in kept}
+        #: The least and most time from the last kept trip, and from each new one, to the next.
+        self.headways = {
+            route.index: allowed(metro, route, "headway", self._from_last(route.index))
+            for route in map(metro.routes.__getitem__, kept)
+        }
+        self.soonest = {r: self._soonest(r) for r in kept}
         self.leaves: dict[int, list[int]] = {r: [] for r in kept}
 
     def lay(self) -> dict[int, Trips]:
@@ -106,7 +113,7 @@ class _Builder:
             aim, low, r = min(options)
             route, trip = self.metro.routes[r], len(self.leaves[r])
             shape = self.shapes[r][trip : trip + 1]
-            high = min(latest[r][trip], self._last(r) + route.max_headway)
+            high = min(latest[r][trip], self._last(r) + self.headways[r][1][trip, 0])
             aim = min(aim, high)
             times = shape.arrival[0], shape.departure[0]
             free = [occupancy.free(route, *times, aim, later) for later in (True, False)]
@@ -120,13 +127,30 @@ class _Builder:
             for r, leaves in self.leaves.items()
         }
 
+    def _from_last(self, r: int) -> Ints:
+        return np.append(self.earlier[r].leaves[-1], self.wanted[r])
+
+    def _span(self, r: int) -> tuple[Ints, Ints]:
+        """When each new trip may leave. A user's own rules may count the trips of a phase."""
+        edges, phase = self.metro.phase_edges, phase_of(self.metro, self.wanted[r])
+        if not self.metro.limits:
+            edges, phase = edges[[0, -1]], 0 * phase
+        return edges[phase].clip(self.earliest), edges[phase + 1] - 1
+
+    def _soonest(self, r: int) -> Ints:
+        """When each new trip can leave, for those after it to follow within their headways."""
+        firsts = np.append(self._span(r)[0], self.metro.after[r].leaves[0])
+        offsets = np.cumsum([0, *self.headways[r][1][1:, 0]])
+        return np.asarray(np.maximum.accumulate((firsts - offsets)[::-1])[::-1] + offsets)
+
     def _shapes(self, forecast: Simulation, route: Route) -> Trips:
         r, dwell = route.index, self.settings.least_dwell
-        edges = np.append(self.earlier[r].leaves[-1], self.wanted[r])
+        dwells, _ = allowed(self.metro, route, "dwell", self.wanted[r])
+        edges = self._from_last(r)
         loads = between(forecast, r, forecast.calls.load[forecast.network.calls[r][:, :-1]], edges)
         haste = np.array(HASTE)[:, None, None] * route.capacity
-        runs = best_runs(self.metro, route, loads.clip(0, route.capacity) + haste)
-        returns = self.wanted[r] + (runs + dwell * route.calls[1:]).sum(axis=2) + route.turn_seconds
+        runs = best_runs(self.metro, route, loads.clip(0, route.capacity) + haste, self.wanted[r])
+        returns = self.wanted[r] + (runs + dwells[:, 1:]).sum(axis=2) + route.turn_seconds
         takers = self._takers(r)
         takes = np.append(
             self.wanted[route.back] - dwell, self.metro.after[route.back].arrival[:, 0]
@@ -134,7 +158,7 @@ class _Builder:
         too_late = (returns > takes[takers.clip(0, len(takes) - 1)]).sum(axis=0)
         # Only a fixed trip is worth any price. A planned one can wait.
         most = len(HASTE) - 1 - (takers < len(self.wanted[route.back]))
-        return running(route, runs[np.minimum(too_late, most), np.arange(len(takers))], dwell)
+        return running(route, runs[np.minimum(too_late, most), np.arange(len(takers))], dwells)
 
     def _bringer(self, r: int, trip: int) -> int:
         """The trip of the way back whose train this one takes: first in, first out."""
@@ -149,11 +173,11 @@ class _Builder:
         trips = joined(self.earlier[r][-1:], self.shapes[r], self.metro.after[r][:1])
         trips = trips.shifted(-trips.leaves)
         overlap = (trips.departure[:-1] - trips.arrival[1:]).max(axis=1)
-        return list(overlap + self.settings.min_headway_seconds)
+        return list((overlap + self.settings.min_headway_seconds).clip(self.headways[r][0][:, 0]))
 
     def _latest(self, spacing: Mapping[int, list[int]]) -> dict[int, list[int]]:
         """When each trip must have left, for the fixed trips to have their room and trains."""
-        latest = {r: [self.settings.end - 1] * len(self.wanted[r]) for r in self.kept}
+        latest = {r: self._span(r)[1].tolist() for r in self.kept}
         takers = {r: self._takers(r) for r in self.kept}
         for r in self.kept:
             self._check_balance(r)
@@ -165,7 +189,7 @@ class _Builder:
             limit = min(latest[r][trip], behind - spacing[r][trip + 1])
             lap = self.shapes[r].departure[trip, -1] + self.metro.routes[r].turn_seconds
             if 0 <= taker < len(back):
-                limit = min(limit, back[taker] - self.settings.least_dwell - lap)
+                limit = min(limit, back[taker] + self.shapes[self.back[r]].arrival[taker, 0] - lap)
             elif 0 <= taker - len(back) < len(after[self.back[r]]):
                 limit = min(limit, after[self.back[r]].arrival[taker - len(back), 0] - lap)
             latest[r][trip] = int(limit)
@@ -187,9 +211,7 @@ class _Builder:
     def _earliest(self, r: int, spacing: list[int]) -> tuple[int, int]:
         """When a route's next trip would best leave, and when it can at the earliest."""
         trip, back = len(self.leaves[r]), self.back[r]
-        to_come = (len(self.wanted[r]) - trip) * self.metro.routes[r].max_headway
-        low = max(self.earliest, self._last(r) + spacing[trip])
-        low = max(low, self.metro.after[r].leaves[0] - to_come)
+        low = max(self.soonest[r][trip], self._last(r) + spacing[trip])
         bringer = self._bringer(r, trip)
         if bringer >= len(self.leaves[back]):
             left = self.settings.end + _NEAR_SECONDS
@@ -198,5 +220,5 @@ class _Builder:
         else:
             earlier = self.earlier[back]
             left = earlier.departure[bringer, -1] if -bringer <= len(earlier) else -_NEAR_SECONDS
-        low = max(low, left + self.metro.routes[r].turn_seconds + self.settings.least_dwell)
+        low = max(low, left + self.metro.routes[r].turn_seconds - self.shapes[r].arrival[trip, 0])
         return int(max(low, self.wanted[r][trip])), int(low)

@@ -15,6 +15,7 @@ from pyrail.metro.models.simulator.forecast import (
     serving,
 )
 from pyrail.metro.models.simulator.simulate import Simulation
+from pyrail.metro.rules import limits
 from pyrail.metro.rules.activities import chained
 
 #: The work grows with the square of the steps, and with the trips.
@@ -70,7 +71,7 @@ class _Chain:
         leaves = trips.leaves[:, None] + self.shifts
         takes = trips.arrival[:, :1] + self.shifts
         allowed = (takes >= now) & (leaves >= settings.start) & (leaves < settings.end)
-        if settings.adapt == "speed":
+        if settings.adapt == "speed" or metro.limits:
             phase = np.searchsorted(metro.phase_edges, leaves, "right")
             allowed &= phase == phase[:, self.shifts == 0]
         network, place = self.forecast.network, np.full(len(self.forecast.calls.place), -1)
@@ -92,6 +93,8 @@ class _Chain:
     def spaced(self) -> Flags:
         network, index, pairs = self.forecast.network, self.route.index, self.rows[:-1]
         spare = network.headways(index).slack.reshape(-1, self.calls.shape[1]).min(axis=1)
+        shortest, _ = limits.allowed(self.metro, self.route, "headway", self.trips.leaves[:-1])
+        spare[pairs] = np.minimum(spare[pairs], self.headways.ravel() - shortest.ravel())
         least, most = -spare[pairs].clip(0), network.gaps(index).slack[pairs].clip(0)
         return np.asarray((least <= self.growth.T) & (most >= self.growth.T)).T
 

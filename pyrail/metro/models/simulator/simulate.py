@@ -20,6 +20,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
+    metro: Metro
     plan: Plan
     #: The trips that ran: the fixed ones before, the plan's, and as many fixed ones after as it
     #: took to bring everyone home.
@@ -32,10 +33,6 @@ class Simulation:
     passenger_hours: float
     kwh: float
     energy_cost: float
-
-    @property
-    def metro(self) -> Metro:
-        return self.network.metro
 
     @property
     def cost(self) -> float:
@@ -93,7 +90,9 @@ def _simulate(metro: Metro, plan: Plan, until: int) -> Simulation:
     hours = (exit_seconds - queues.entry_seconds) / 3600
     kwh = sum(float(trip_kwh(route, plan[route.index].runs).sum()) for route in metro.routes)
     energy = kwh * metro.settings.energy_weight
-    return Simulation(plan, service, network, queues, calls, batches, exited, hours, kwh, energy)
+    return Simulation(
+        metro, plan, service, network, queues, calls, batches, exited, hours, kwh, energy
+    )
 
 
 def _dismiss(queues: Queues, batches: Batches, time: int, gone: Gone) -> float:
