@@ -113,7 +113,9 @@ def test_a_rule_that_only_a_delay_can_meet_is_not_called_infeasible():
 
 
 def test_a_live_step_keeps_the_rules():
-    step = pyrail.control_step(TINY, SEVEN - 40, rules=f"constraint {[*RULES][0]};", workers=1)
+    step = pyrail.control_step(
+        TINY, SEVEN - 40, rules=f"constraint {next(iter(RULES))};", workers=1
+    )
     assert (step.faults, step.frequencies["trains"].tolist()) == ((), [4, 2])
 
 

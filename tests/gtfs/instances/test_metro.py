@@ -1,5 +1,6 @@
 import math
 import random
+from collections import Counter
 
 import pytest
 
@@ -33,14 +34,17 @@ STOPS = (
 )
 
 
-def metro(folder, *services, **options):
+def feed_of(services, routes=ROUTES):
     """A service is a route, its stations, a first departure and a headway, both in minutes."""
     trips, spans = {}, ["trip_id,start_time,end_time,headway_secs"]
     for n, (route, stations, first, headway) in enumerate(services):
         trips[f"t{n}/{route}"] = ", ".join(f"{s} 08:{2 * at:02}" for at, s in enumerate(stations))
         spans.append(f"t{n},{format_clock(6 * 3600 + 60 * first)},10:00,{60 * headway}")
-    files = feed_files(trips, stops=STOPS, routes=ROUTES, frequencies="\n".join(spans))
-    return imported(folder, files, "metro", **options)
+    return feed_files(trips, stops=STOPS, routes=routes, frequencies="\n".join(spans))
+
+
+def metro(folder, *services, **options):
+    return imported(folder, feed_of(services), "metro", **options)
 
 
 def both_ways(route, stations, first=0, headway=10):
@@ -167,3 +171,16 @@ def test_random_metros_import_and_solve(tmp_path, seed):
     assert {*"".join(lines(result).values()).upper()} == {s for own in services for s in own[1]}
     regular = pyrail.solve(result.draft, method="regular", workers=1)
     assert regular.status == "feasible"
+
+
+@pytest.mark.parametrize("seed", range(6, 9))
+def test_the_same_feeds_import_as_main_lines(tmp_path, seed):
+    services = random_services(seed)
+    files = feed_of(services, ROUTES.replace(",1\n", ",2\n"))
+    calls = imported(tmp_path, files).draft.tables["timetable"].query("stop")
+    given = Counter(
+        s for _, own, first, headway in services for s in own * len(range(first, 240, headway))
+    )
+    assert Counter(calls["station"]) == given
+    traffic = imported(tmp_path, files, "traffic").draft
+    assert pyrail.solve(traffic, workers=1).objective == pytest.approx(0, abs=1e-6)
