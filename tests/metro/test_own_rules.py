@@ -119,6 +119,15 @@ def test_a_live_step_keeps_the_rules():
     assert (step.faults, step.frequencies["trains"].tolist()) == ((), [4, 2])
 
 
+@pytest.mark.parametrize("method", ["bilevel", "single-level"])
+def test_a_rule_added_through_the_minizinc_package_gives_a_timetable_that_check_takes(method):
+    instance = pyrail.instantiate(TINY, method=method)
+    instance.add_string(f"constraint trains[{UP}, 1] = 2;")
+    verdict = pyrail.check(TINY, instance.solve(), workers=1)
+    assert verdict.valid
+    assert verdict.objective == pytest.approx(least(lambda up: up.trains == 2))
+
+
 def test_the_vocabulary_stays():
     public = """DIRECTION ROUTE STOP PHASE DAY route_name route_line route_direction routes_of route
         stop_route stop_station stop_name stop_skipped stops_of stops_at stop phase_start phase_end

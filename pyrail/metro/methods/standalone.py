@@ -28,6 +28,8 @@ def _task(metro: Metro, method: str, mentioned: Mentions) -> Task:
 
 
 def _problem(metro: Metro, run: Run) -> Problem:
+    if run.method == "regular":
+        raise InputError("The method regular uses no model. Take bilevel or single-level.")
     mentioned = mentions(metro, run.own.flat(run)) if run.own else every_mention(metro)
     return _task(metro, run.method, mentioned).problem
 
