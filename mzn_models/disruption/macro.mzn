@@ -6,6 +6,7 @@
 % Which trains wait, turn back, are shunted or are cancelled, and in which order they use a track.
 % The data is in data.mzn, and the decisions and rules are in rules.mzn.
 include "rules.mzn";
+include "limits.mzn";
 include "orders.mzn";
 
 var int: cost = delay_cost + cancelling_cost + shunting_cost;

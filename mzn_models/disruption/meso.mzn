@@ -4,6 +4,7 @@
 % that step 1 used, and `must_cancel` holds its cancellations.
 include "rules.mzn";
 include "platforms.mzn";
+include "limits.mzn";
 include "orders.mzn";
 
 var int: cost = delay_cost + cancelling_cost + shunting_cost + platform_cost;

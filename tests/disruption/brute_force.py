@@ -20,19 +20,28 @@ class BruteForce:
         self.counted = [r for r, t in enumerate(day.runs.departure) if t < day.window.stop]
         times = day.runs.departure, day.runs.arrival
         self.plan = {(r, end): int(times[end][r]) for r in self.counted for end in (0, 1)}
-        sections = self.sections()
-        choices = (
-            (cost, cancelled, turns)
-            for flags in product((0, 1), repeat=len(sections))
-            for cancelled in [{r for s, off in zip(sections, flags, strict=True) if off for r in s}]
-            if self.may_keep(cancelled)
-            for cost, turns in self.matchings(cancelled)
-        )
-        for cost, self.cancelled, self.turns in sorted(choices, key=lambda choice: choice[0]):
-            own = rule(self.cancelled, self.turns) if rule else (0, [])
-            if own and cost + own[0] < self.best:
-                self.running = [r for r in self.counted if r not in self.cancelled]
-                self.branch(cost + own[0], [*self.precedences(), *own[1]], set())
+        patterns = (set().union(*each) for each in product(*map(self.patterns, day.trains)))
+        for self.cancelled in sorted(patterns, key=len):
+            if not rule and self.settings.cancel_cost * len(self.cancelled) >= self.best:
+                break
+            self.running = [r for r in self.counted if r not in self.cancelled]
+            for cost, self.turns in self.matchings(self.cancelled):
+                own = rule(self.cancelled, self.turns) if rule else (0, [])
+                if own and cost + own[0] < self.best:
+                    self.branch(cost + own[0], [*self.precedences(), *own[1]], set())
+
+    def patterns(self, train):
+        """Each set of its runs that may be cancelled, and that leaves none stuck at a blockade."""
+        own = [section for section in self.sections() if section[0] in train.runs]
+        most = self.settings.max_delay_minutes
+        for chosen in product(*(((), section) for section in own)):
+            cancelled = set().union(*chosen)
+            if not any(
+                b.start <= self.runs.departure[r] < b.end - most
+                for r in set(self.counted).intersection(train.runs) - cancelled
+                for b in self.barred(r, cancelled)
+            ):
+                yield cancelled
 
     def sections(self):
         day, runs, sections = self.day, self.runs, []
@@ -62,13 +71,6 @@ class BruteForce:
             if runs.track[r] in b.tracks
             and not (came and runs.origin[r] in b.stations[1:-1] and runs.track[r - 1] in b.tracks)
         ]
-
-    def may_keep(self, cancelled):
-        return not any(
-            b.start <= self.plan[r, 0] < b.end - self.settings.max_delay_minutes
-            for r in set(self.counted) - cancelled
-            for b in self.barred(r, cancelled)
-        )
 
     def matchings(self, cancelled):
         """The cost of cancelling and shunting, and the departing run of each that turns."""

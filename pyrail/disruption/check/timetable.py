@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pyrail.disruption.data.instance import Disruption, Flags, Ints, clock
-from pyrail.errors import Fault, did_you_mean
+from pyrail.errors import Fault
 from pyrail.files.schema import Tables
 
 
@@ -55,16 +55,6 @@ class Timetable:
         return f"train {day.train_of(run).id}, run {day.number(run)} ({way})"
 
 
-def find_run(day: Disruption, train: str, number: float) -> int | str:
-    """The run, or why there is none."""
-    if train not in day.train_by_id:
-        return f'there is no train "{train}".{did_you_mean(train, day.train_by_id)}'
-    runs = day.train_by_id[train].runs
-    if not 1 <= number <= len(runs):
-        return f"train {train} has runs 1 to {len(runs)}. Give one of them."
-    return runs[int(number) - 1]
-
-
 def read_timetable(day: Disruption, tables: Tables) -> tuple[Timetable, list[Fault], list[Fault]]:
     """With the faults in what runs it lists, and those in the rows of `turns`."""
     plan, faults = day.runs, []
@@ -74,7 +64,7 @@ def read_timetable(day: Disruption, tables: Tables) -> tuple[Timetable, list[Fau
     listed, cancelled = np.zeros((2, len(departure)), dtype=bool)
     columns = ["train", "run", "departure", "arrival", "cancelled"]
     for train, number, leaves, arrives, off in tables["timetable"][columns].to_numpy():
-        run, why = find_run(day, train, number), ""
+        run, why = day.find_run(train, number), ""
         if isinstance(run, str):
             why = run
         elif listed[run]:
@@ -103,8 +93,8 @@ def read_timetable(day: Disruption, tables: Tables) -> tuple[Timetable, list[Fau
 def _read_moves(day: Disruption, turns: pd.DataFrame) -> tuple[list[Move], list[Fault]]:
     moves, faults = [], []
     for row in turns.itertuples():
-        arriving = find_run(day, row.from_train, row.from_run) if row.from_train else None
-        departing = find_run(day, row.to_train, row.to_run) if row.to_train else None
+        arriving = day.find_run(row.from_train, row.from_run) if row.from_train else None
+        departing = day.find_run(row.to_train, row.to_run) if row.to_train else None
         if isinstance(arriving, str) or isinstance(departing, str):
             why = arriving if isinstance(arriving, str) else departing
         elif arriving is None and departing is None:

@@ -54,10 +54,27 @@ def check(day: Disruption, tables: Tables, context: Context) -> Verdict:
             "shunts": len(shunts),
             "breaches": len(breaches),
             "platforms_checked": not unchecked,
+            **_measures(outcome),
         },
         tables={"platforms": empty_table(PLATFORMS)} if unchecked else {},
         warnings=(*day.warnings, *notes, *(f"Breach: {breach}" for breach in breaches)),
     )
+
+
+def _measures(outcome: Timetable) -> dict[str, float]:
+    """The paper's: the delay of the runs that arrive late at a stop, and the time to recover."""
+    day, plan = outcome.day, outcome.day.runs
+    late = (outcome.arrival - plan.arrival)[plan.stops_at_destination]
+    late, changed = late[late > 0], outcome.cancelled | (outcome.late_minutes > 0)
+    opens = max((blockade.end for blockade in day.blockades), default=0)
+    beyond = ~plan.last & (np.roll(plan.departure, -1) >= day.window.stop)
+    return {
+        "late_runs_percent": round(100 * len(late) / max(1, int(outcome.rescheduled.sum())), 2),
+        "mean_arrival_delay": round(int(late.sum()) / max(1, len(late)), 2),
+        "max_arrival_delay": int(late.max(initial=0)),
+        "recovery_minutes": int(outcome.arrival[changed].max(initial=opens)) - opens,
+        "recovered": opens <= day.window.stop and not (changed & beyond).any(),
+    }
 
 
 def _times(outcome: Timetable) -> Iterator[Fault]:

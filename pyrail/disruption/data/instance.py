@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from pyrail.disruption.data.network import Network
 from pyrail.disruption.data.schema import DAY, DisruptionSettings
+from pyrail.errors import did_you_mean
 from pyrail.files.clock import format_clock
 from pyrail.files.dataset import Dataset
 
@@ -126,6 +127,15 @@ class Disruption:
     @cached_property
     def train_by_id(self) -> Mapping[str, Train]:
         return {train.id: train for train in self.trains}
+
+    def find_run(self, train: str, number: float) -> int | str:
+        """The run, or why there is none."""
+        if train not in self.train_by_id:
+            return f'there is no train "{train}".{did_you_mean(train, self.train_by_id)}'
+        runs = self.train_by_id[train].runs
+        if not 1 <= number <= len(runs):
+            return f"train {train} has runs 1 to {len(runs)}. Give one of them."
+        return runs[int(number) - 1]
 
     def train_of(self, run: int) -> Train:
         return self.trains[int(self.runs.train[run])]

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from pyrail.files.schema import ITERATIONS, Cell, Column, Schema, Settings, Table
+from pyrail.files.schema import ITERATIONS, Cell, Clock, Column, Schema, Settings, Table
 
 DAY = 24 * 60
 _DEAREST = 10**7
@@ -39,6 +39,9 @@ class DisruptionSettings(Settings):
         ge=0,
         le=_DEAREST,
         description="Further cost of shunting without a yard, or of a train without a platform",
+    )
+    now: Clock | None = Field(
+        None, description="Plan again from this time: what `--start` did before it is fixed"
     )
 
 

@@ -10,20 +10,19 @@ def bilevel(day: Disruption, run: Run) -> None:
     search = ConstraintGeneration(day, run, (MACRO, MESO))
     if run.engine.models.is_edited(MACRO) and not run.engine.models.is_edited(MESO):
         run.warn("The edited macro.mzn binds only step 1. A rule for both steps goes in rules.mzn.")
-    first = search.macro
+    incumbent, first = search.incumbent, search.incumbent.macro
     while True:
         left = run.remaining
         search.solve(first)
         second = search.second_step()
         search.solve(second)
-        assert second.best
-        if run.remaining and search.platforms.breaches(second.best):
+        if run.remaining and second.best and incumbent.platforms.breaches(second.best):
             run.warn(
                 "With the cancellations and short-turns of step 1 a train had no platform, "
                 "so those decisions were freed."
             )
-            search.meso.proves = False
-            search.solve(search.meso)
+            incumbent.meso.proves = False
+            search.solve(incumbent.meso)
             break
         # If step 1 had to make way for step 2, it gets the time that step 2 did not need.
         if first.finished or not 1 < run.remaining < left / 2:

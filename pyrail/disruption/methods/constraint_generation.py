@@ -6,91 +6,59 @@ optimum.
 """
 
 import time
-from dataclasses import dataclass
-from math import ceil, inf
+from math import ceil
 from random import Random
 
 from pyrail.core.run import Run
-from pyrail.core.solution import Solution
 from pyrail.disruption.data.instance import Disruption
+from pyrail.disruption.methods.column_generation.search import generate_columns
 from pyrail.disruption.methods.dispatcher import Dispatcher
+from pyrail.disruption.methods.incumbent import Incumbent, Level
 from pyrail.disruption.methods.local_search import reorder, repair
-from pyrail.disruption.models.rescheduling import MACRO, MESO, Relaxation
+from pyrail.disruption.models.rescheduling import MESO, Relaxation
 from pyrail.disruption.models.scope import first_scope
-from pyrail.disruption.models.tables import to_plan, to_tables
-from pyrail.disruption.rules.horizon import Horizon
-from pyrail.disruption.rules.plan import Plan, fallback
-from pyrail.disruption.rules.platforms import Platforms
-from pyrail.disruption.rules.stock import match_stock, pools_in_use
-from pyrail.disruption.rules.tracks import Tracks
+from pyrail.disruption.rules.plan import Plan
+from pyrail.disruption.rules.stock import pools_in_use
 from pyrail.engine.problem import Answer, Outcome, Status
 
 # The part of the time left that step 1 may take while its timetable does not fit the platforms.
 _STEP_ONE_SHARE = 0.6
 # In a long round, answers are dispatched as they come, at most this often.
 _BATCH_SECONDS = 5.0
-# Local search after a round seldom gains beyond this.
-_LOCAL_SEARCH_SECONDS = 4.0
-# The relative tolerance of MIP solvers.
-_SOLVER_ERROR = 1e-6
-# The last check and the report take longer the more runs there are.
-_RESERVED_SECONDS, _RESERVED_PER_RUN = 0.3, 1e-5
+# Local search after a round seldom gains beyond this, or beyond this part of the time left.
+_LOCAL_SEARCH_SECONDS, _LOCAL_SEARCH_SHARE = 4.0, 0.2
+# The relative and the absolute tolerance of MIP solvers.
+_SOLVER_ERROR, _SOLVER_FLOOR = 1e-6, 1e-4
 # An early round stops within this gap, or after this part of the time left.
 _EARLY_GAP, _EARLY_SHARE, _EARLY_SECONDS = 0.01, 0.5, 20.0
 
 
-@dataclass
-class Level:
-    """One problem, and what is known of it so far."""
-
-    name: str
-    model: str
-    #: The plan whose decisions are kept, in step 2.
-    kept: Plan | None = None
-    #: Whether its bound holds for the method's problem.
-    proves: bool = True
-    best: Plan | None = None
-    cost: float = inf
-    bound: float = 0
-    finished: bool = False
-
-
 class ConstraintGeneration:
     def __init__(self, day: Disruption, run: Run, models: tuple[str, ...]) -> None:
-        """`models` are those that the method uses, the last of which states its problem."""
-        run.reserve(_RESERVED_SECONDS + _RESERVED_PER_RUN * len(day.runs.train))
-        run.prove(0)
-        self._run, self._last_model = run, models[-1]
-        self._edited = any(run.engine.models.is_edited(model) for model in models)
-        self._random = Random(run.engine.seed)
-        self.horizon = Horizon(day)
-        self._tracks, self.platforms = Tracks(self.horizon), Platforms(self.horizon)
-        #: The best timetable without the limits on platforms, and with them.
-        self.macro, self.meso = Level("macro", MACRO), Level("full", MESO)
-        cancel_and_shunt = fallback(self.horizon)
-        self.scope = first_scope(cancel_and_shunt)
-        run.metrics |= {"fallback_cost": self._offer(cancel_and_shunt, "fallback"), "rounds": 0}
-        if run.start and run.start.objective < inf:
-            self._offer(to_plan(self.horizon, run.start.tables), "start")
-        turned = match_stock(cancel_and_shunt)
-        self._dispatch(Dispatcher(turned, self._tracks, self.platforms), None, "first turns")
+        self._run, self._random = run, Random(run.engine.seed)
+        self.incumbent = Incumbent(day, run, models)
+        self._scope = first_scope(self.incumbent.fallback, every_pool=self.incumbent.edited)
+        generate_columns(self.incumbent)
 
     def solve(self, level: Level) -> None:
         """Go on until the level is finished, or its share of the time is used."""
-        run, exact, rounds = self._run, False, 0
-        leave = (1 - _STEP_ONE_SHARE) * run.remaining if level.model != self._last_model else 0
+        run, incumbent, exact, rounds = self._run, self.incumbent, False, 0
+        last = level.model == incumbent.last_model
+        leave = 0 if last else (1 - _STEP_ONE_SHARE) * run.remaining
         while not level.finished:
-            crowded = self._edited or self.meso.cost > self.macro.cost
+            crowded = incumbent.edited or incumbent.meso.cost > incumbent.macro.cost
             seconds = run.remaining - leave * crowded
             if seconds <= 0:
                 return
             rounds += 1
             run.phase = f"{level.name}, round {rounds}"
-            gap = 0.0 if exact else self._gap(level)
-            size, most = self.scope.size, max(_EARLY_SECONDS, _EARLY_SHARE * seconds)
+            # A round need not be exact while much lies between the best cost and the bound.
+            far = level.bound < level.cost * (1 - 3 * _EARLY_GAP)
+            gap = _EARLY_GAP if far and not (exact or incumbent.edited) else 0.0
+            size, most = self._scope.size, max(_EARLY_SECONDS, _EARLY_SHARE * seconds)
             outcome = self._round(level, min(seconds, most) if gap else seconds, gap)
-            grown = self.scope.size > size
-            proven = level.cost <= level.bound and not self._edited
+            grown = self._scope.size > size
+            proven = level.cost <= level.bound and not incumbent.edited
             settled = outcome.status in (Status.OPTIMAL, Status.INFEASIBLE) and not grown
             level.finished = proven or settled
             if not (grown or gap):
@@ -99,27 +67,24 @@ class ConstraintGeneration:
 
     def second_step(self) -> Level:
         """The problem with platforms that keeps the decisions of the best plan without them."""
-        kept = self.macro.best
-        assert kept
-        level = Level("platforms", MESO, kept, proves=False, bound=self.macro.bound)
-        self._offer(kept, self._run.phase, level)
-        self._learn(level, kept, improve=False)
+        first = self.incumbent.macro
+        level = Level("platforms", MESO, first.best, proves=False, bound=first.bound)
+        if first.best:
+            self.incumbent.offer(first.best, self._run.phase, level)
+            self._learn(level, first.best, improve=False)
         return level
 
-    def _gap(self, level: Level) -> float:
-        """A round need not be exact while much lies between the best cost and the bound."""
-        far = level.bound < level.cost * (1 - 3 * _EARLY_GAP)
-        return _EARLY_GAP if far and not self._edited else 0.0
-
     def _round(self, level: Level, seconds: float, gap: float) -> Outcome:
-        run, due = self._run, time.monotonic() + _BATCH_SECONDS
-        relaxation = Relaxation(level.model, self._tracks, self.platforms, self.scope, level.kept)
+        run, incumbent, due = self._run, self.incumbent, time.monotonic() + _BATCH_SECONDS
+        relaxation = Relaxation(
+            level.model, incumbent.tracks, incumbent.platforms, self._scope, level.kept
+        )
         waiting: list[Answer] = []
 
         def take_waiting() -> None:
             # Every answer that seems better than the best has a conflict to learn from.
             for age, answer in enumerate(reversed(waiting)):
-                if age == 0 if self._edited else answer.objective < level.cost:
+                if age == 0 if incumbent.edited else answer.objective < level.cost:
                     self._take(level, relaxation, answer, improve=age == 0)
             waiting.clear()
 
@@ -130,81 +95,60 @@ class ConstraintGeneration:
                 take_waiting()
                 due = time.monotonic() + _BATCH_SECONDS
 
-        outcome = run.solve(relaxation.problem(), seconds, gap=gap, on_answer=note)
+        outcome = run.solve(relaxation.problem(run.engine.models), seconds, gap=gap, on_answer=note)
         run.metrics["rounds"] += 1
-        if outcome.bound is not None:
-            # Costs are whole numbers, and a bound short of a proof is only as exact as the solver.
-            error = 0 if outcome.status == Status.OPTIMAL else _SOLVER_ERROR * abs(outcome.bound)
-            level.bound = max(level.bound, ceil(outcome.bound - 1e-4 - error))
-            if level.proves:
-                run.prove(outcome.bound if self._edited else level.bound)
+        if (bound := outcome.bound) is not None:
+            if outcome.status != Status.OPTIMAL and not incumbent.edited:
+                # Costs are whole numbers, but the bound is only as exact as the solver.
+                bound = ceil(bound - _SOLVER_FLOOR - _SOLVER_ERROR * abs(bound))
+            incumbent.prove(level, bound, f"MiniZinc, {run.phase}")
         take_waiting()
         return outcome
 
     def _take(self, level: Level, relaxation: Relaxation, answer: Answer, improve: bool) -> None:
-        plan = relaxation.plan(answer)
-        if self._edited and relaxation.covers(plan):
-            # The user's rules may be what holds a train back, so no time is touched.
+        plan, incumbent = relaxation.plan(answer), self.incumbent
+        if incumbent.edited and relaxation.covers(plan):
+            # The edit may be what holds a train back, so no time is touched.
             level.best, level.cost = plan, answer.objective
-            if level.model == self._last_model:
-                self._hand_in(plan, answer.objective, level.name, from_model=True)
-            return
-        self._learn(level, plan, improve)
+            if level.model == incumbent.last_model:
+                step = f"MiniZinc, {self._run.phase}"
+                incumbent.hand_in(plan, answer.objective, step, from_model=True)
+        else:
+            self._learn(level, plan, improve)
 
     def _learn(self, level: Level, plan: Plan, improve: bool) -> None:
         """Add a plan's conflicts to the scope, and make a timetable of it."""
-        dispatcher = Dispatcher(plan, self._tracks, self.platforms)
-        dispatcher.follow(plan, self.scope.pairs, self.scope.holds if level.model == MESO else ())
-        earliest = plan if self._edited else dispatcher.plan()
-        self.scope.pools |= pools_in_use(plan)
-        self.scope.pairs |= self._tracks.all_conflicts(earliest)
+        incumbent, scope, phase = self.incumbent, self._scope, self._run.phase
+        dispatcher = incumbent.dispatcher(plan)
+        dispatcher.follow(plan, scope.pairs, scope.holds if level.model == MESO else ())
+        earliest = plan if incumbent.edited else dispatcher.plan()
+        scope.pools |= pools_in_use(plan)
+        scope.pairs |= incumbent.tracks.all_conflicts(earliest)
         if level.model == MESO:
-            self.scope.holds |= self.platforms.crowded(earliest)
-        cleared = self._dispatch(dispatcher, level, self._run.phase)
-        if improve and level.bound < level.cost:
+            scope.holds |= incumbent.platforms.crowded(earliest)
+        cleared = self._dispatch(dispatcher, level, f"dispatcher, {phase}", f"MiniZinc, {phase}")
+        if improve and level.bound < level.cost and not incumbent.edited:
             self._improve(level, plan, cleared)
 
     def _improve(self, level: Level, decisions: Plan, cleared: Plan | None) -> None:
-        run, parts = self._run, (self._tracks, self.platforms, self._random)
-        until = time.monotonic() + min(_LOCAL_SEARCH_SECONDS, run.remaining / 5)
+        run, step = self._run, f"local search, {self._run.phase}"
+        parts = self.incumbent.tracks, self.incumbent.platforms, self._random
+        until = time.monotonic() + min(_LOCAL_SEARCH_SECONDS, _LOCAL_SEARCH_SHARE * run.remaining)
 
         def going_on() -> bool:
             run.poll()
             return time.monotonic() < until
 
-        if not cleared and (freed := repair(decisions, *parts, going_on)):
-            cleared = self._dispatch(freed, level, run.phase)
+        if not cleared and (repaired := repair(decisions, *parts, going_on)):
+            cleared = self._dispatch(repaired, level, step)
         if cleared:
-            for better in reorder(cleared, set(self.scope.pairs), *parts, going_on):
-                self._dispatch(better, level, run.phase)
+            for better in reorder(cleared, set(self._scope.pairs), *parts, going_on):
+                self._dispatch(better, level, step)
 
-    def _dispatch(self, dispatcher: Dispatcher, level: Level | None, step: str) -> Plan | None:
-        """The plan once its tracks are clear, if they can be cleared."""
-        cleared = dispatcher.plan() if dispatcher.clear_tracks(self._run.poll) else None
-        if cleared:
-            self._offer(cleared, step, level)
-            if self._last_model == MESO and dispatcher.clear_platforms(self._run.poll):
-                self._offer(dispatcher.plan(), step, level)
-        if level:
-            self.scope.pairs |= dispatcher.pairs
-            self.scope.holds |= dispatcher.holds if level.model == MESO else set()
+    def _dispatch(
+        self, dispatcher: Dispatcher, level: Level, step: str, made_by: str = ""
+    ) -> Plan | None:
+        cleared = self.incumbent.dispatch(dispatcher, step, level, made_by)
+        self._scope.pairs |= dispatcher.pairs
+        self._scope.holds |= dispatcher.holds if level.model == MESO else set()
         return cleared
-
-    def _price(self, plan: Plan, model: str) -> int:
-        breaches = self.platforms.breaches(plan) if model == MESO else 0
-        return plan.cost + self.horizon.settings.breach_cost * breaches
-
-    def _offer(self, plan: Plan, step: str, level: Level | None = None) -> int:
-        """Note a conflict-free plan wherever it is the best so far, and return its cost."""
-        costs = {model: self._price(plan, model) for model in {MACRO, self._last_model}}
-        for known in filter(None, (self.macro, self.meso, level)):
-            if costs.get(known.model, inf) < known.cost and not (self._edited and known.best):
-                known.best, known.cost = plan, costs[known.model]
-        cost = costs[self._last_model]
-        if not self._run.best or cost < self._run.best.objective:
-            self._hand_in(plan, cost, step, from_model=False)
-        return cost
-
-    def _hand_in(self, plan: Plan, cost: float, step: str, from_model: bool) -> None:
-        holds = self.platforms.assign(plan) if self._last_model == MESO else ()
-        self._run.offer(Solution(to_tables(plan, holds), cost, from_model=from_model), step)

@@ -21,8 +21,11 @@ class Dispatcher:
         tracks: Tracks,
         platforms: Platforms,
         priority: Mapping[int, float] | None = None,
+        held: Container[int] = (),
     ) -> None:
-        """In a conflict, a train's delay is weighed by its `priority`, by default 1."""
+        """In a conflict, a train's delay is weighed by its `priority`, by default 1. The `held`
+        events, and those that a user's rule may want late, stay as late as they are.
+        """
         self._priority = priority or {}
         self._horizon = horizon = decisions.horizon
         self._tracks, self._platforms = tracks, platforms
@@ -45,8 +48,14 @@ class Dispatcher:
         #: The pairs for which both orders made some event too late.
         self.stuck: set[Pair] = set()
 
-        for event in self._entries:
-            self.impose([Precedence(event, event, 0)])
+        least = dict.fromkeys(self._entries, 0) | horizon.min_delay
+        least |= {e: d for e, d in decisions.delay.items() if e in held or e in horizon.wanted_late}
+        self._too_late = False
+        for event, late in least.items():
+            if event // 2 not in decisions.cancelled_runs:
+                moved = self._consequences((), [(event, horizon.planned[event] + late)])
+                self._too_late |= moved is None
+                self._move(moved or {})
         for departing in list(self._turns):
             if not self.impose([self._turning(departing)]):
                 del self._turns[departing]
@@ -59,13 +68,16 @@ class Dispatcher:
         order = tuple(order)
         if (moved := self._consequences(order)) is None:
             return False
-        self._delay |= moved
         for precedence in order:
             self._after[precedence.before].append(precedence)
+        self._move(moved)
+        return True
+
+    def _move(self, moved: Mapping[int, int]) -> None:
+        self._delay |= moved
         for run in {event // 2 for event in moved}:
             heapq.heappush(self._runs_to_inspect, (self._plan.time(2 * run), run))
         self._stations_to_inspect |= {self._horizon.station[event] for event in moved}
-        return True
 
     def follow(self, plan: Plan, pairs: Iterable[Pair], holds: Container[int]) -> None:
         """Keep the order that a plan gives to these pairs of runs, and to these holds."""
@@ -87,7 +99,7 @@ class Dispatcher:
                 self.pairs.add(pair)
                 if not self.impose(min(self._tracks.orders(pair), key=self._price)):
                     self.stuck.add(pair)
-        return not self.stuck
+        return not (self.stuck or self._too_late)
 
     def clear_platforms(self, poll: Callable[[], None]) -> bool:
         """Thin out each crowd in the cheapest way, and clear the tracks after it."""
@@ -109,6 +121,7 @@ class Dispatcher:
         wait = min(waits, key=self._price)
         longest = max(crowd, key=lambda hold: hold.end)
         turned = [h for h in crowd if self._turns.get(h.last // 2) == h.first // 2]
+        turned = [hold for hold in turned if hold.first not in self._horizon.moved]
         waiting, breach = self._price(wait), self._horizon.settings.breach_cost
         shunting = 2 * self._horizon.shunt_cost(station) if turned else inf
         if waiting <= min(shunting, breach):
@@ -133,11 +146,15 @@ class Dispatcher:
             for e, late in moved.items()
         )
 
-    def _consequences(self, order: Order) -> dict[int, int] | None:
-        """The new delays that these precedences would cause; None if one is too great."""
+    def _consequences(
+        self, order: Order, waits: Iterable[tuple[int, int]] = ()
+    ) -> dict[int, int] | None:
+        """The new delays that these precedences, and events that wait for a minute, would
+        cause; None if one is too great."""
         horizon, planned, gone = self._horizon, self._horizon.planned, self._plan.cancelled_runs
         moved: dict[int, int] = {}
         pushes = [(after, self._plan.time(before) + gap) for before, after, gap in order]
+        pushes += waits
         while pushes:
             event, minute = pushes.pop()
             if event in self._entries:

@@ -8,4 +8,4 @@ from pyrail.disruption.models.rescheduling import MESO
 
 def full(day: Disruption, run: Run) -> None:
     search = ConstraintGeneration(day, run, (MESO,))
-    search.solve(search.meso)
+    search.solve(search.incumbent.meso)

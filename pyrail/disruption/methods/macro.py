@@ -8,4 +8,4 @@ from pyrail.disruption.models.rescheduling import MACRO
 
 def macro(day: Disruption, run: Run) -> None:
     search = ConstraintGeneration(day, run, (MACRO,))
-    search.solve(search.macro)
+    search.solve(search.incumbent.macro)

@@ -8,9 +8,13 @@ from pyrail.disruption.rules import sections, stock
 from pyrail.disruption.rules.plan import Plan
 from pyrail.disruption.rules.platforms import Platforms
 from pyrail.disruption.rules.tracks import Tracks
+from pyrail.engine.models import Models
 from pyrail.engine.problem import Answer, Problem
+from pyrail.errors import InputError
 
 MACRO, MESO = "disruption/macro.mzn", "disruption/meso.mzn"
+# The models of the first release do not include this.
+_LIMITS = "disruption/limits.mzn"
 
 
 class Relaxation:
@@ -22,10 +26,15 @@ class Relaxation:
     """
 
     def __init__(
-        self, model: str, tracks: Tracks, platforms: Platforms, scope: Scope, kept: Plan | None
+        self,
+        model: str,
+        tracks: Tracks,
+        platforms: Platforms,
+        scope: Scope,
+        kept: Plan | None = None,
     ) -> None:
         self._model, self._tracks, self._platforms = model, tracks, platforms
-        self._horizon = horizon = tracks.horizon
+        self._horizon = horizon = scope.horizon
         self._pairs = sorted(scope.pairs)
         self._holds = sorted(scope.holds) if model == MESO else []
         self._pools = set(horizon.pools if kept else scope.pools)
@@ -40,13 +49,19 @@ class Relaxation:
         self._span: dict[int, range] = {}
         self._choose_events()
 
-    def problem(self) -> Problem:
+    def problem(self, models: Models) -> Problem:
         horizon, index = self._horizon, {event: i for i, event in enumerate(self._latest, 1)}
         data = self._events() | self._tracks.model_data(self._pairs, index)
         data |= sections.model_data(horizon.day, horizon.sections, self._kept, index)
         data |= stock.model_data(horizon, self._turns, self._pools, index)
         if self._model == MESO:
             data |= self._platforms.model_data(self._holds, index)
+        if _LIMITS not in models.needed_by(self._model):
+            if horizon.settings.now is not None:
+                raise InputError(
+                    f"The setting now needs models that include {_LIMITS}. Export anew."
+                )
+            del data["earliest"], data["must_run"], data["must_turn"]
         return Problem(self._model, data)
 
     def plan(self, answer: Answer) -> Plan:
@@ -60,7 +75,7 @@ class Relaxation:
             for event in span
         }
         # Where the model only counted the stock, trains are matched here.
-        plan = Plan(self._horizon, cancelled, turns, delay)
+        plan = Plan(self._tracks.horizon, cancelled, turns, delay)
         matched = stock.match_stock(plan, self._horizon.settings.max_delay_minutes).turns
         counted = {r: matched[r] for r in matched if self._horizon.pool(r) not in self._pools}
         return replace(plan, turns=turns | counted)
@@ -78,8 +93,16 @@ class Relaxation:
         # A rule may make these late. The others are only read, and as early as can be.
         pushed = {2 * run + end for pair in self._pairs for run in pair for end in (0, 1)}
         pushed |= {2 * section.runs.start for section in horizon.sections if section.closures}
-        pushed |= {2 * taking for _, taking in self._turns} | set(self._holds)
-        stated = pushed | {2 * section.runs.start for section in horizon.sections}
+        pushed |= {2 * taking for _, taking in self._turns} | set(self._holds) | horizon.wanted_late
+        starts, least = {2 * section.runs.start for section in horizon.sections}, horizon.min_delay
+        pushed |= {
+            e
+            for e in least
+            if e in starts
+            or not horizon.onward[e - 1]
+            or least[e] > least.get(e - 1, 0) - horizon.slack[e]
+        }
+        stated = pushed | starts
         stated |= {2 * run - 1 for run in horizon.cuts}
         stated |= set(map(self._platforms.own_end, self._holds))
         for event in sorted(stated):
@@ -87,7 +110,8 @@ class Relaxation:
             while goes_on:
                 slack = horizon.slack[event]
                 if event in stated or (slack and latest):
-                    latest = horizon.max_delay[event] if event in pushed else max(0, latest - slack)
+                    most = horizon.max_delay[event]
+                    latest = most if event in pushed else min(most, max(0, latest - slack))
                     first, self._latest[event] = event, latest
                 self._span[first] = range(first, event + 1)
                 event, goes_on = event + 1, bool(horizon.onward[event])
@@ -101,6 +125,7 @@ class Relaxation:
             "station": [day.stations[horizon.station[event]].name for event in events],
             "is_arrival": [event % 2 == 1 for event in events],
             "planned": [horizon.planned[event] for event in events],
+            "earliest": [horizon.min_delay.get(event, 0) for event in events],
             "latest": list(self._latest.values()),
             "weight": [sum(horizon.weight[s.start : s.stop]) for s in self._span.values()],
             "follows": [i > 0 and trains[i - 1] == train for i, train in enumerate(trains)],

@@ -9,6 +9,7 @@ from pyrail.disruption.data.schema import PLATFORMS, TURNS
 from pyrail.disruption.rules.horizon import Horizon
 from pyrail.disruption.rules.plan import Plan
 from pyrail.disruption.rules.platforms import Hold
+from pyrail.errors import InputError
 from pyrail.files.schema import Table, Tables
 from pyrail.files.tables import empty_table
 
@@ -19,26 +20,30 @@ def to_tables(plan: Plan, holds: Iterable[tuple[Hold, int | None]]) -> Tables:
 
 
 def to_plan(horizon: Horizon, tables: Tables) -> Plan:
-    """The plan in tables that have passed the check."""
-    trains = horizon.day.train_by_id
+    """The plan in a result's tables, which may be those of another blockade or horizon."""
+    cancelled, delay, turns = set(), {}, {}
 
     def run(train: str, number: float) -> int:
-        return trains[train].runs[int(number) - 1]
+        if isinstance(found := horizon.day.find_run(train, number), str):
+            raise InputError(f"The start is not of this timetable: {found}")
+        return found
 
-    cancelled, delay = set(), {}
     for row in tables["timetable"].itertuples():
-        own = run(row.train, row.run)
-        if row.cancelled:
+        own, times = run(row.train, row.run), (row.departure, row.arrival)
+        if row.cancelled and own in horizon.section_of:
             cancelled.add(horizon.section_of[own])
-            continue
-        for event, time in ((2 * own, row.departure), (2 * own + 1, row.arrival)):
-            if late := int(time) // 60 - horizon.planned[event]:
-                delay[event] = late
-    turns = {
-        run(row.to_train, row.to_run): run(row.from_train, row.from_run)
-        for row in tables["turns"].itertuples()
-        if row.from_train and row.to_train
-    }
+        elif horizon.counted[own]:
+            for event, time in enumerate(times, 2 * own):
+                late = time // 60 - horizon.planned[event]
+                if row.cancelled or not 0 <= late <= horizon.max_delay[event]:
+                    raise InputError(
+                        f"The start changes train {row.train}, run {row.run}, in a way that these "
+                        "blockades and settings do not allow. Change only a blockade's end."
+                    )
+                delay |= {event: int(late)} if late else {}
+    for row in tables["turns"].itertuples():
+        if row.from_train and row.to_train:
+            turns[run(row.to_train, row.to_run)] = run(row.from_train, row.from_run)
     return Plan(horizon, frozenset(cancelled), turns, delay)
 
 

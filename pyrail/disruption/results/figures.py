@@ -2,16 +2,26 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from itertools import accumulate
+from itertools import accumulate, product
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyrail.core.result import Result
 from pyrail.disruption.check.timetable import Timetable, each, read_timetable
-from pyrail.disruption.data.instance import Blockade, Disruption, clock
+from pyrail.disruption.data.instance import Blockade, Disruption, Flags, clock
 from pyrail.disruption.results.summary import headline, orders
-from pyrail.report.figures import ALARM, COLOURS, MUTED, bars, convergence, gantt, time_distance
+from pyrail.report.figures import (
+    ALARM,
+    COLOURS,
+    MUTED,
+    bars,
+    convergence,
+    gantt,
+    plain,
+    time_distance,
+)
 from pyrail.report.page import KeyFigure, Page, Section
 from pyrail.report.text import number
 
@@ -21,6 +31,9 @@ _STATIONS_BEYOND, _MOST_CHARTS, _MOST_LINES = 5, 8, 25
 _LEAD_MINUTES = 20
 # The share of the diagram's height that a station's name takes.
 _NAME_ROOM = 0.04
+# The shares of its width and height that a letter of a train's number takes.
+_LETTER_ROOM, _LINE_ROOM = 0.007, 0.03
+_LABEL_GROUND = "rgba(255, 255, 255, 0.75)"
 _COLOURS = {
     "plan": MUTED,
     "cancelled": ALARM,
@@ -69,6 +82,16 @@ def _key_figures(result: Result) -> tuple[KeyFigure, ...]:
         KeyFigure(
             "Delay", f"{metrics['delay_minutes']:,} min", f"late trains: {metrics['late_trains']}"
         ),
+        KeyFigure(
+            "Late arrivals",
+            f"{metrics['mean_arrival_delay']:g} min",
+            f"on average, and {metrics['max_arrival_delay']} at most",
+        ),
+        KeyFigure(
+            "Recovery",
+            f"{'' if metrics['recovered'] else 'over '}{metrics['recovery_minutes']} min",
+            "after the line opens",
+        ),
         KeyFigure("Breaches", number(metrics["breaches"]), "no yard, or no platform"),
     )
 
@@ -89,11 +112,14 @@ def _diagram(outcome: Timetable, blockade: Blockade) -> Section:
         _strokes(outcome, km), columns=["group", "train", "station", "time", "position"]
     )
     points = points.sort_values("group", key=lambda g: g.map(list(_COLOURS).index), kind="stable")
+    dashed = ("plan", "cancelled")
+    figure = time_distance(points, marks, closed=[box], colours=_COLOURS, dashed=dashed)
+    figure.update_layout(annotations=list(_train_numbers(outcome, km)))
     return Section(
         day.describe(blockade),
         "Trains on the busiest route through the blockade, which is shaded. Dotted lines are the "
         "plan where it changed. Each hook is a short-turn, from an arrival to a departure.",
-        time_distance(points, marks, closed=[box], colours=_COLOURS, dashed=("plan", "cancelled")),
+        figure,
     )
 
 
@@ -118,12 +144,46 @@ def _corridor(day: Disruption, blockade: Blockade) -> dict[int, float]:
     )
 
 
+def _shown(day: Disruption, km: Mapping[int, float]) -> Flags:
+    plan = day.runs
+    shown = np.isin(plan.origin, list(km)) & np.isin(plan.destination, list(km))
+    return (
+        shown
+        & (plan.arrival >= day.window.start - _LEAD_MINUTES)
+        & (plan.departure < day.window.stop)
+    )
+
+
+def _train_numbers(outcome: Timetable, km: Mapping[int, float]) -> Iterator[dict[str, Any]]:
+    """One on each part of a train that runs, where there is room. Changed trains choose first."""
+    day, plan = outcome.day, outcome.day.runs
+    drawn = outcome.running & _shown(day, km)
+    part = np.cumsum(plan.first | ~drawn)
+    changed = np.isin(plan.train, plan.train[outcome.cancelled | (outcome.late_minutes > 0)])
+    wide, high = _LETTER_ROOM * (len(day.window) + _LEAD_MINUTES), _LINE_ROOM * max(km.values())
+    placed: dict[int, tuple[float, float, float]] = {}
+    for along, run in product((0.5, 0.25, 0.75), sorted(each(drawn), key=lambda r: not changed[r])):
+        one, other, name = km[plan.origin[run]], km[plan.destination[run]], day.train_of(run).id
+        x = outcome.departure[run] + along * (outcome.arrival[run] - outcome.departure[run])
+        y, half = one + along * (other - one), wide * len(name) / 2
+        if part[run] not in placed and not any(
+            abs(x - at) < half + reach and abs(y - up) < high for at, up, reach in placed.values()
+        ):
+            placed[part[run]] = x, y, half
+            look = {
+                "showarrow": False,
+                "font": {"size": 9},
+                "borderpad": 0,
+                "bgcolor": _LABEL_GROUND,
+            }
+            yield {"x": 60 * float(x), "y": y, "text": plain(name), **look}
+
+
 def _strokes(
     outcome: Timetable, km: Mapping[int, float]
 ) -> Iterator[tuple[str, str, str, float, float]]:
     day, plan = outcome.day, outcome.day.runs
-    shown = np.isin(plan.origin, list(km)) & np.isin(plan.destination, list(km))
-    shown &= (plan.arrival >= day.window.start - _LEAD_MINUTES) & (plan.departure < day.window.stop)
+    shown = _shown(day, km)
     late = (outcome.departure > plan.departure) | (outcome.arrival > plan.arrival)
     for group, drawn, departure, arrival in (
         ("plan", late, plan.departure, plan.arrival),

@@ -1,8 +1,9 @@
 """A result as orders: which train turns where into which, what is cancelled, what runs late."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -47,8 +48,16 @@ def headline(day: Disruption, result: Result) -> list[str]:
         f"{metrics['cancelled_runs']:,} cancelled, "
         f"with {count(metrics['short_turns'], 'short-turn')} "
         f"and {count(metrics['shunts'], 'shunt')}; {count(metrics['late_trains'], 'train')} late, "
-        f"by {count(metrics['delay_minutes'], 'minute')} over all stops.",
+        f"by {count(metrics['delay_minutes'], 'minute')} over all stops.{_recovery(metrics)}",
     ]
+
+
+def _recovery(metrics: Mapping[str, Any]) -> str:
+    if "recovered" not in metrics:
+        return ""
+    if not metrics["recovered"]:
+        return " Trains are still off their plan at the horizon's end."
+    return f" All run to plan {count(metrics['recovery_minutes'], 'minute')} after the line opens."
 
 
 def orders(outcome: Timetable) -> list[Order]:

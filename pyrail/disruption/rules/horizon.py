@@ -4,6 +4,8 @@ Run r has two events: its departure is event 2r and its arrival is event 2r + 1.
 """
 
 from collections import defaultdict
+from collections.abc import Container, Mapping
+from copy import copy
 from fractions import Fraction
 from math import ceil
 
@@ -32,6 +34,10 @@ class Horizon:
         #: The cost of a minute's delay.
         self.weight = _by_event(runs.stops_at_origin, runs.stops_at_destination)
         self.max_delay = _by_event(*[self.rescheduled * self.settings.max_delay_minutes] * 2)
+        #: Of the events that cannot be on time, unless they are cancelled.
+        self.min_delay: dict[int, int] = {}
+        #: The events that a user's rule may want later than the product's rules do.
+        self.wanted_late: set[int] = set()
         #: Whether the train has a next event that counts.
         self.onward = _by_event(self.counted, self.continues)
         spare = runs.departure - np.roll(runs.arrival, 1) - self.settings.dwell_minutes
@@ -49,6 +55,29 @@ class Horizon:
         self.pools: dict[Pool, list[int]] = defaultdict(list)
         for run in self.cuts:
             self.pools[self.pool(run)].append(run)
+        #: The events at cuts whose stock has moved already, each with the other event of its
+        #: short-turn, or None for the yard.
+        self.moved: dict[int, int | None] = {}
+
+    def restricted(
+        self, delays: Mapping[int, range], cancelled: Container[int], running: Container[int]
+    ) -> "Horizon":
+        """A part of this problem. Only these events may be late, and these sections are decided."""
+        part = copy(self)
+        part.max_delay, part.min_delay = [0] * len(self.planned), dict(self.min_delay)
+        for event, least in self.min_delay.items():
+            part.max_delay[event] = least
+        for event, allowed in delays.items():
+            part.max_delay[event] = min(self.max_delay[event], allowed.stop - 1)
+            if allowed.start > self.min_delay.get(event, 0):
+                part.min_delay[event] = allowed.start
+        part.sections = [
+            s._replace(
+                must_cancel=s.must_cancel or i in cancelled, must_run=s.must_run or i in running
+            )
+            for i, s in enumerate(self.sections)
+        ]
+        return part
 
     def pool(self, departing_run: int) -> Pool:
         return self.station[2 * departing_run], self.day.train_of(departing_run).stock

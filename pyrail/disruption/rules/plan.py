@@ -52,12 +52,16 @@ class Plan:
         )
 
 
-def fallback(horizon: Horizon) -> Plan:
-    """Keep the planned times, cancel what would enter a blockade, and shunt its stock."""
-    cancelled: set[int] = set()
+def fallback(earlier: Plan) -> Plan:
+    """Keep a plan's times, cancel what would enter a blockade, and shunt its stock."""
+    horizon, cancelled = earlier.horizon, set(earlier.cancelled)
     for index, section in enumerate(horizon.sections):
         after_cancelled = horizon.section_of.get(section.runs.start - 1) in cancelled
-        minute = horizon.planned[2 * section.runs.start]
+        minute = earlier.time(2 * section.runs.start)
         if section.first_open(minute, after_cancelled) > minute:
             cancelled.add(index)
-    return Plan(horizon, frozenset(cancelled), {}, {})
+    plan = Plan(horizon, frozenset(cancelled), {}, {})
+    freed, needing, off = set(plan.freed()), set(plan.needing()), plan.cancelled_runs
+    turns = {r: by for r, by in earlier.turns.items() if r in needing and by in freed}
+    delay = {event: late for event, late in earlier.delay.items() if event // 2 not in off}
+    return Plan(horizon, plan.cancelled, turns, delay)

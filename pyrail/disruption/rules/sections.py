@@ -26,6 +26,8 @@ class Section(NamedTuple):
     closures: tuple[Closure, ...]
     #: It cannot wait for the line to open.
     must_cancel: bool = False
+    #: It has begun.
+    must_run: bool = False
 
     def first_open(self, minute: int, after_cancelled: bool) -> int:
         """The first minute from this one at which it may depart."""
@@ -83,6 +85,7 @@ def model_data(
         ],
         "runs": [len(section.runs) for section in sections],
         "must_cancel": [s.must_cancel or i in kept for i, s in enumerate(sections)],
+        "must_run": [section.must_run for section in sections],
         "cancel_cost": day.settings.cancel_cost,
         "ENTRY": range(1, len(entries) + 1),
         "entry": [index[2 * run] for run, _ in entries],

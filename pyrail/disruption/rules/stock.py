@@ -14,18 +14,23 @@ Turn = tuple[int, int]
 
 def possible_turns(horizon: Horizon, pool: Pool) -> list[Turn]:
     """In order of time."""
-    planned, cuts = horizon.planned, horizon.pools[pool]
-    off = {r for s in horizon.sections if s.must_cancel for r in (s.runs[0], s.runs[-1])}
-    arriving = sorted((planned[2 * r - 1], r - 1) for r in cuts if r - 1 not in off)
-    departing = sorted(
-        (planned[2 * r], r) for r in cuts if r - 1 in horizon.section_of and r not in off
-    )
-    spare = horizon.settings.max_delay_minutes - horizon.settings.turn_minutes
+    planned, moved, cuts = horizon.planned, horizon.moved, horizon.pools[pool]
+
+    def may_end(running: int, cancelled: int) -> bool:
+        """Whether the one run can take place, and the other not."""
+        one, other = (horizon.section_of.get(run) for run in (running, cancelled))
+        runs = one is None or not horizon.sections[one].must_cancel
+        return runs and other is not None and not horizon.sections[other].must_run
+
+    arriving = sorted((planned[2 * r - 1], 2 * r - 1) for r in cuts if may_end(r - 1, r))
+    departing = sorted((planned[2 * r], 2 * r) for r in cuts if may_end(r, r - 1))
     return [
-        (bringing, taking)
-        for departure, taking in departing
-        for arrival, bringing in arriving
-        if arrival <= departure + spare and taking != bringing + 1
+        (arrival // 2, departure // 2)
+        for leaves, departure in departing
+        for arrives, arrival in arriving
+        if arrives + horizon.settings.turn_minutes <= leaves + horizon.max_delay[departure]
+        and departure != arrival + 1
+        and (moved.get(arrival, departure), moved.get(departure, arrival)) == (departure, arrival)
     ]
 
 
@@ -40,7 +45,8 @@ def match_stock(plan: Plan, wait: int = 0) -> Plan:
     delay. The times are not adjusted.
     """
     horizon, turns = plan.horizon, dict(plan.turns)
-    events = sorted(plan.shunts(), key=plan.time)
+    turns |= {e // 2: other // 2 for e, other in horizon.moved.items() if other and e % 2 == 0}
+    events = sorted((e for e in plan.shunts() if e not in horizon.moved), key=plan.time)
     standing = [event for event in events if event % 2]
     for departure in (event for event in events if event % 2 == 0):
         latest = plan.time(departure) + wait - horizon.settings.turn_minutes
@@ -70,6 +76,7 @@ def model_data(
         "TURN": range(1, len(turns) + 1),
         "turn_from": [cut[bringing + 1] for bringing, _ in turns],
         "turn_onto": [cut[taking] for _, taking in turns],
+        "must_turn": [2 * taking in horizon.moved for _, taking in turns],
         "turns_from": [leaving[run] for run in cut],
         "turns_onto": [reaching[run] for run in cut],
         "counted_pools": [

@@ -34,11 +34,23 @@ class Tracks:
         recent = runs.arrival + horizon.settings.headway_minutes >= day.window.start
         lanes: dict[tuple[int, int], list[int]] = defaultdict(list)
         #: The runs, itself among them, that a run has to keep clear of.
-        self._lane: dict[int, list[int]] = {}
+        self.lane: dict[int, list[int]] = {}
         for run in np.flatnonzero(horizon.counted & recent & (count < _NO_CONFLICTS)).tolist():
             direction = -1 if count[run] == 1 else horizon.station[2 * run]
-            self._lane[run] = lanes[int(runs.track[run]), direction]
-            self._lane[run].append(run)
+            self.lane[run] = lanes[int(runs.track[run]), direction]
+            self.lane[run].append(run)
+
+    def near(self, run: int, part: Horizon | None = None) -> Iterator[int]:
+        """The other runs that it can come into conflict with, in a part of the problem or all."""
+        horizon, headway = part or self.horizon, self.horizon.settings.headway_minutes
+        planned, least, most = horizon.planned, horizon.min_delay.get, horizon.max_delay
+
+        def may_precede(one: int, other: int) -> bool:
+            leaves = planned[2 * one] + least(2 * one, 0)
+            return leaves < planned[2 * other + 1] + most[2 * other + 1] + headway
+
+        lane = self.lane.get(run, ())
+        return (r for r in lane if r != run and may_precede(run, r) and may_precede(r, run))
 
     def same_way(self, pair: Pair) -> bool:
         return self.horizon.station[2 * pair[0]] == self.horizon.station[2 * pair[1]]
@@ -78,7 +90,7 @@ class Tracks:
         planned, late = self.horizon.planned, plan.delay.get
         reach = self.horizon.settings.headway_minutes
         begins, ends = plan.time(2 * run) - reach, plan.time(2 * run + 1) + reach
-        for other in self._lane.get(run, ()):
+        for other in self.lane.get(run, ()):
             event = 2 * other
             if planned[event] <= ends and planned[event + 1] + late(event + 1, 0) >= begins:
                 pair = (min(run, other), max(run, other))

@@ -159,3 +159,19 @@ def test_without_platforms_the_check_says_so():
     verdict = pyrail.check(TINY, tables(timetable=GOOD["timetable"], turns=GOOD["turns"]))
     assert verdict.valid
     assert verdict.warnings == ("Platforms were not checked.",)
+
+
+def test_the_papers_measures():
+    instance = railway(
+        {"one": "B 08:50, C 09:00", "two": "B 08:55, C 09:05", "far": "D 08:00, E 08:10"}
+    )
+    given = tables(
+        timetable="one,1,09:00,09:10,no two,1,09:03,09:13,no far,1,08:00,08:10,no", turns=""
+    )
+    measures = {"late_runs_percent": 66.67, "mean_arrival_delay": 9, "max_arrival_delay": 10}
+    measures |= {"recovery_minutes": 13, "recovered": True}
+    assert measures.items() <= pyrail.check(instance, given).metrics.items()
+    # It is still late when the horizon ends.
+    instance = railway({"T": "B 08:50, C 09:00, D 09:10"}, horizon_minutes=60)
+    given = tables(timetable="T,1,09:00,09:10,no", turns="")
+    assert not pyrail.check(instance, given).metrics["recovered"]

@@ -3,6 +3,7 @@
 import pytest
 
 import pyrail
+from pyrail.disruption.models import scope
 from tests.disruption.brute_force import brute_force
 from tests.disruption.cases import LOPSIDED, random_railway
 
@@ -13,3 +14,13 @@ def test_the_optimum_is_that_of_brute_force(seed, kind):
     result = pyrail.solve(instance, method="full", workers=1)
     assert (result.status, result.objective) == ("optimal", brute_force(instance.data))
     assert not any("dropped" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("seed", [6, 7])
+def test_the_methods_are_ordered_when_stock_is_at_first_only_counted(seed, monkeypatch):
+    instance = pyrail.load(random_railway(seed, trains=6))
+    monkeypatch.setattr(scope, "_TURNS_AT_FIRST", -1)
+    result = pyrail.solve(instance, method="bilevel", workers=1)
+    assert result.bound == brute_force(instance.data, platforms=False)
+    assert brute_force(instance.data) <= result.objective <= result.metrics["fallback_cost"]
+    assert (result.status == "optimal") == (result.objective == result.bound)

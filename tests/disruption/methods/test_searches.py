@@ -1,15 +1,12 @@
-"""Seeded random railways: the methods, the lazy rounds, the dispatcher and the checker agree."""
+"""Seeded random railways: the dispatcher, the local search and the checker agree."""
 
 import random
-from itertools import combinations
 
 import pytest
 
 import pyrail
-from pyrail.disruption.methods import constraint_generation
 from pyrail.disruption.methods.dispatcher import Dispatcher
 from pyrail.disruption.methods.local_search import reorder, repair
-from pyrail.disruption.models import scope
 from pyrail.disruption.models.tables import to_plan, to_tables
 from pyrail.disruption.rules.horizon import Horizon
 from pyrail.disruption.rules.plan import Plan, fallback
@@ -17,41 +14,6 @@ from pyrail.disruption.rules.platforms import Platforms
 from pyrail.disruption.rules.stock import match_stock
 from pyrail.disruption.rules.tracks import Precedence, Tracks
 from tests.disruption.cases import railway, random_railway
-
-
-def optimum(instance, method):
-    result = pyrail.solve(instance, method=method, workers=1)
-    assert result.valid
-    assert [w for w in result.warnings if "dropped" in w] == []
-    assert result.status == "optimal" or method == "bilevel"
-    return result
-
-
-def whole_scope(plan):
-    horizon, runs = plan.horizon, plan.horizon.day.runs
-    tracks = Tracks(horizon)
-    pairs = {
-        (one, other)
-        for one, other in combinations(horizon.counted.nonzero()[0].tolist(), 2)
-        if runs.track[one] == runs.track[other]
-        and (tracks.same_way((one, other)) or horizon.day.tracks[runs.track[one]].count == 1)
-        and tracks.orders((one, other))
-    }
-    holds = {event for events in Platforms(horizon).events.values() for event in events}
-    return scope.Scope(pairs, holds, set(horizon.pools))
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_methods_are_ordered_and_lazy_rounds_reach_the_whole_optimum(seed, monkeypatch):
-    instance = pyrail.load(random_railway(seed))
-    monkeypatch.setattr(scope, "_TURNS_AT_FIRST", -1)
-    full, bilevel = optimum(instance, "full"), optimum(instance, "bilevel")
-    assert bilevel.bound <= full.objective <= bilevel.objective <= full.metrics["fallback_cost"]
-    assert (bilevel.status == "optimal") == (bilevel.objective == bilevel.bound)
-    monkeypatch.setattr(constraint_generation, "first_scope", whole_scope)
-    for method, lazily in (("macro", bilevel.bound), ("full", full.objective)):
-        whole = optimum(instance, method)
-        assert (whole.objective, whole.metrics["rounds"]) == (lazily, 1)
 
 
 def verdict_on(instance, plan):
@@ -63,7 +25,7 @@ def test_the_fallback_and_the_dispatcher_pass_the_check_at_their_own_price(seed)
     instance = pyrail.load(random_railway(seed, trains=14))
     horizon = Horizon(instance.data)
     tracks, platforms = Tracks(horizon), Platforms(horizon)
-    plans = [fallback(horizon)]
+    plans = [fallback(Plan(horizon, frozenset(), {}, {}))]
     dispatcher = Dispatcher(match_stock(plans[0], wait=8), tracks, platforms)
     if dispatcher.clear_tracks() and dispatcher.clear_platforms(lambda: None):
         plans.append(dispatcher.plan())
@@ -78,7 +40,7 @@ def test_the_fallback_and_the_dispatcher_pass_the_check_at_their_own_price(seed)
 def test_the_search_and_the_checker_see_the_same_conflicts(seed):
     instance, draw = pyrail.load(random_railway(seed, trains=14)), random.Random(seed)
     horizon = Horizon(instance.data)
-    tracks, decided = Tracks(horizon), fallback(horizon)
+    tracks, decided = Tracks(horizon), fallback(Plan(horizon, frozenset(), {}, {}))
     dispatcher = Dispatcher(decided, tracks, Platforms(horizon))
     running = set(horizon.rescheduled.nonzero()[0].tolist()) - decided.cancelled_runs
     for run in draw.sample(sorted(running), 4):

@@ -26,6 +26,10 @@ def test_the_report_draws_the_short_turns_and_the_platforms(solved_example):
     drawn = {trace.name: trace for trace in diagram.figure.data}
     assert drawn.keys() == {"plan", "cancelled", "on time", "late", "short-turn"}
     assert drawn["short-turn"].x.count(None) == 6
+    numbers = [label.text for label in diagram.figure.layout.annotations]
+    # IC1 runs on both sides of the blockade.
+    assert numbers.count("IC1") == 2
+    assert set(numbers) == set(solved_example("blockade")[0].tables["timetable"]["train"])
     assert {"Orders", "Platforms at Carlton", "Platforms at Denby", "Delay by line"} <= {
         section.title for section in others
     }
