@@ -21,7 +21,7 @@ def to_tables(plan: Plan, holds: Iterable[tuple[Hold, int | None]]) -> Tables:
 
 def to_plan(horizon: Horizon, tables: Tables) -> Plan:
     """The plan in a result's tables, which may be those of another blockade or horizon."""
-    cancelled, delay, turns = set(), {}, {}
+    cancelled, delay, turns = set(), dict[int, int](), {}
 
     def run(train: str, number: float) -> int:
         if isinstance(found := horizon.day.find_run(train, number), str):

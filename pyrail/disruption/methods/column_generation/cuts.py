@@ -84,7 +84,7 @@ class Separator:
         rows.eliminate_zeros()
         pools = np.array([-1 if cut.pool is None else cut.pool for cut in cuts])
         yard = sparse.csr_array(-1.0 * (pools[:, None] == np.arange(len(self._pools))))
-        master.add_rows(rows, 1.0 * (pools < 0), yard)
+        master.add_rows(rows, (pools < 0).astype(float), yard)
 
     def _stock(self, nodes: Ints, minutes: Ints, shares: Floats, yard: Floats) -> Iterator[Cut]:
         """By no minute has more stock left than has come and turned, or come from the yard."""

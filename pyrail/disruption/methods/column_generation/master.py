@@ -99,7 +99,11 @@ class Master:
         paths, width = self._paths[used], self.network.cost.shape[1]
         cells, which = np.unique(paths.indices, return_inverse=True)
         shares = np.bincount(which, np.repeat(self.shares[used], np.diff(paths.indptr)))
-        return cells // width, np.where((cells + 1) % width, cells % width, ABSENT), shares
+        return (
+            cells // width,
+            np.where((cells + 1) % width, cells % width, ABSENT),
+            shares.astype(float),
+        )
 
     def rounded(self) -> Plan:
         """Each train on the path of which it has most."""
