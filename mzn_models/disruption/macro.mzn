@@ -7,12 +7,13 @@
 % The data is in data.mzn, and the decisions and rules are in rules.mzn.
 include "rules.mzn";
 include "limits.mzn";
+include "link.mzn";
 include "orders.mzn";
 
 var int: cost = delay_cost + cancelling_cost + shunting_cost;
 
 solve :: seq_search([stock_search, order_search, time_search])
       :: restart_luby(5000)
-      minimize cost;
+      minimize cost + own_cost;
 
-output ["objective = \(cost)\n"];
+output ["objective = \(cost + own_cost)\n"];

@@ -1,5 +1,5 @@
 % The rules that both levels share: (1) to (9) of the paper named in macro.mzn.
-% A constraint of your own that is added here binds every method.
+% A rule of your own needs no edit here: see vocabulary.mzn.
 %
 % The paper switches a rule off with one large constant, beta. Here each rule has the least
 % constant that serves, and decisions are 0 or 1, so that the linear relaxation is tight.

@@ -9,6 +9,8 @@ from pyrail.disruption.data.validate import validate
 from pyrail.disruption.methods.bilevel import bilevel
 from pyrail.disruption.methods.full import full
 from pyrail.disruption.methods.macro import macro
+from pyrail.disruption.methods.standalone import STANDALONE
+from pyrail.disruption.models.vocabulary import VOCABULARY
 from pyrail.disruption.results.figures import report
 from pyrail.disruption.results.summary import summary
 
@@ -24,4 +26,6 @@ PLANNER = Planner(
     report=report,
     generate=generate,
     example="blockade",
+    vocabulary=VOCABULARY,
+    standalone=STANDALONE,
 )

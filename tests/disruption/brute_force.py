@@ -25,7 +25,8 @@ class BruteForce:
             if not rule and self.settings.cancel_cost * len(self.cancelled) >= self.best:
                 break
             self.running = [r for r in self.counted if r not in self.cancelled]
-            for cost, self.turns in self.matchings(self.cancelled):
+            for cost, turns in self.matchings(self.cancelled):
+                self.turns = turns
                 own = rule(self.cancelled, self.turns) if rule else (0, [])
                 if own and cost + own[0] < self.best:
                     self.branch(cost + own[0], [*self.precedences(), *own[1]], set())

@@ -28,6 +28,8 @@ class Station:
     platforms: int | None
     turn: bool
     shunt: bool
+    #: In the user's table.
+    row: int
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ class Runs:
     arrival: Ints
     stops_at_origin: Flags
     stops_at_destination: Flags
+    #: That of its departure, in the user's timetable.
+    row: Ints
 
     def of_trains_on(self, tracks: Sequence[int]) -> Flags:
         """By run: whether its train uses one of these tracks at any time."""
@@ -223,6 +227,7 @@ def _runs(rows: pd.DataFrame, index: Mapping[str, int], between: Mapping[Any, in
         arrival=(reaching["arrival"].to_numpy(np.int64) + 30) // 60,
         stops_at_origin=leaving["stop"].to_numpy(bool),
         stops_at_destination=reaching["stop"].to_numpy(bool),
+        row=leaving.index.to_numpy(np.int64),
     )
 
 
@@ -251,7 +256,9 @@ def _stations(
                     f"The plan itself needs {platforms} platforms at {name}, which has "
                     f"{int(row.platforms)}. {platforms} are used."
                 )
-        stations.append(Station(row.station, name, platforms, bool(row.turn), bool(row.shunt)))
+        stations.append(
+            Station(row.station, name, platforms, bool(row.turn), bool(row.shunt), row.Index)
+        )
     return tuple(stations), warnings
 
 

@@ -14,6 +14,8 @@ def bilevel(day: Disruption, run: Run) -> None:
     while True:
         left = run.remaining
         search.solve(first)
+        if first.best is None:
+            break
         second = search.second_step()
         search.solve(second)
         if run.remaining and second.best and incumbent.platforms.breaches(second.best):
@@ -27,4 +29,5 @@ def bilevel(day: Disruption, run: Run) -> None:
         # If step 1 had to make way for step 2, it gets the time that step 2 did not need.
         if first.finished or not 1 < run.remaining < left / 2:
             break
-    run.metrics["macro_cost"] = first.cost
+    if first.best:
+        run.metrics["macro_cost"] = first.cost

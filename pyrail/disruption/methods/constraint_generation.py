@@ -6,7 +6,7 @@ optimum.
 """
 
 import time
-from math import ceil
+from math import ceil, inf
 from random import Random
 
 from pyrail.core.run import Run
@@ -37,7 +37,7 @@ class ConstraintGeneration:
     def __init__(self, day: Disruption, run: Run, models: tuple[str, ...]) -> None:
         self._run, self._random = run, Random(run.engine.seed)
         self.incumbent = Incumbent(day, run, models)
-        self._scope = first_scope(self.incumbent.fallback, every_pool=self.incumbent.edited)
+        self._scope = first_scope(self.incumbent.fallback)
         generate_columns(self.incumbent)
 
     def solve(self, level: Level) -> None:
@@ -45,7 +45,7 @@ class ConstraintGeneration:
         run, incumbent, exact, rounds = self._run, self.incumbent, False, 0
         last = level.model == incumbent.last_model
         leave = 0 if last else (1 - _STEP_ONE_SHARE) * run.remaining
-        while not level.finished:
+        while not level.finished and run.clash is None:
             crowded = incumbent.edited or incumbent.meso.cost > incumbent.macro.cost
             seconds = run.remaining - leave * crowded
             if seconds <= 0:
@@ -53,7 +53,7 @@ class ConstraintGeneration:
             rounds += 1
             run.phase = f"{level.name}, round {rounds}"
             # A round need not be exact while much lies between the best cost and the bound.
-            far = level.bound < level.cost * (1 - 3 * _EARLY_GAP)
+            far = level.cost - level.bound >= 3 * _EARLY_GAP * abs(level.cost)
             gap = _EARLY_GAP if far and not (exact or incumbent.edited) else 0.0
             size, most = self._scope.size, max(_EARLY_SECONDS, _EARLY_SHARE * seconds)
             outcome = self._round(level, min(seconds, most) if gap else seconds, gap)
@@ -68,10 +68,10 @@ class ConstraintGeneration:
     def second_step(self) -> Level:
         """The problem with platforms that keeps the decisions of the best plan without them."""
         first = self.incumbent.macro
+        assert first.best
         level = Level("platforms", MESO, first.best, proves=False, bound=first.bound)
-        if first.best:
-            self.incumbent.offer(first.best, self._run.phase, level)
-            self._learn(level, first.best, improve=False)
+        self.incumbent.offer(first.best, self._run.phase, level)
+        self._learn(level, first.best, improve=False)
         return level
 
     def _round(self, level: Level, seconds: float, gap: float) -> Outcome:
@@ -95,13 +95,21 @@ class ConstraintGeneration:
                 take_waiting()
                 due = time.monotonic() + _BATCH_SECONDS
 
-        outcome = run.solve(relaxation.problem(run.engine.models), seconds, gap=gap, on_answer=note)
+        outcome = run.solve(
+            relaxation.problem(incumbent.vocabulary), seconds, gap=gap, on_answer=note
+        )
         run.metrics["rounds"] += 1
         if (bound := outcome.bound) is not None:
-            if outcome.status != Status.OPTIMAL and not incumbent.edited:
+            if outcome.status != Status.OPTIMAL and not (
+                incumbent.edited or incumbent.has_own_cost
+            ):
                 # Costs are whole numbers, but the bound is only as exact as the solver.
                 bound = ceil(bound - _SOLVER_FLOOR - _SOLVER_ERROR * abs(bound))
-            incumbent.prove(level, bound, f"MiniZinc, {run.phase}")
+            incumbent.prove(
+                level, bound, f"MiniZinc, {run.phase}", run.engine.models.has_rules(level.model)
+            )
+        elif outcome.status == Status.INFEASIBLE and not level.kept and incumbent.vocabulary:
+            run.prove_infeasible("No timetable around the blockade keeps all the rules.")
         take_waiting()
         return outcome
 
@@ -109,10 +117,12 @@ class ConstraintGeneration:
         plan, incumbent = relaxation.plan(answer), self.incumbent
         if incumbent.edited and relaxation.covers(plan):
             # The edit may be what holds a train back, so no time is touched.
-            level.best, level.cost = plan, answer.objective
-            if level.model == incumbent.last_model:
+            own = incumbent.own_cost(plan)
+            cost = answer.objective + (0 if self._run.engine.models.has_rules(level.model) else own)
+            level.best, level.cost = plan, cost
+            if level.model == incumbent.last_model and own < inf:
                 step = f"MiniZinc, {self._run.phase}"
-                incumbent.hand_in(plan, answer.objective, step, from_model=True)
+                incumbent.hand_in(plan, cost, own, step, from_model=True)
         else:
             self._learn(level, plan, improve)
 

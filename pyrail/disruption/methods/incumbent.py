@@ -9,6 +9,7 @@ from pyrail.disruption.data.instance import Disruption
 from pyrail.disruption.methods.dispatcher import Dispatcher
 from pyrail.disruption.models.rescheduling import MACRO, MESO
 from pyrail.disruption.models.tables import to_plan, to_tables
+from pyrail.disruption.models.vocabulary import heed_rules, values
 from pyrail.disruption.rules.horizon import Horizon
 from pyrail.disruption.rules.past import hold_past
 from pyrail.disruption.rules.plan import Plan, fallback
@@ -33,7 +34,7 @@ class Level:
     proves: bool = True
     best: Plan | None = None
     cost: float = inf
-    bound: float = 0
+    bound: float = -inf
     finished: bool = False
 
 
@@ -53,10 +54,18 @@ class Incumbent:
         if self.edited:
             # Nobody knows which trains an edit speaks of.
             horizon.wanted_late = {e for e, most in enumerate(horizon.max_delay) if most}
+            horizon.ruled_pools = set(horizon.pools)
+        #: The user's own rules, compiled.
+        self.rules = run.own.flat(run) if run.own else None
+        self.has_own_cost = bool(run.own and run.own.has_cost)
+        if self.rules and not self.edited:
+            heed_rules(horizon, self.rules)
+        #: Whether the models need the vocabulary's data.
+        self.vocabulary = self.edited or bool(run.own)
         self.tracks, self.platforms = Tracks(horizon), Platforms(horizon)
         #: The best timetable without the limits on platforms, and with them.
         self.macro, self.meso = Level("macro", MACRO), Level("full", MESO)
-        run.prove(0)
+        self.prove(self.macro, 0, "no cost is negative", with_own_cost=False)
         self.fallback = fallback(earlier)
         if earlier.delay:
             # A longer horizon brings runs that the earlier plan had not fitted in.
@@ -90,23 +99,45 @@ class Incumbent:
         return cleared
 
     def offer(self, plan: Plan, step: str, level: Level | None = None) -> None:
-        """Note a conflict-free plan wherever it is the best so far."""
+        """Note a conflict-free plan wherever it is the best so far, if it keeps the own rules."""
         costs = {model: self._price(plan, model) for model in {MACRO, self.last_model}}
-        for known in filter(None, (self.macro, self.meso, level)):
-            if costs.get(known.model, inf) < known.cost and not (self.edited and known.best):
-                known.best, known.cost = plan, costs[known.model]
-        if not self.run.best or costs[self.last_model] < self.run.best.objective:
-            self.hand_in(plan, costs[self.last_model], step, from_model=False)
+        levels = [
+            known for known in (self.macro, self.meso, level) if known and known.model in costs
+        ]
+        if not (self.has_own_cost or self.edited or any(costs[k.model] < k.cost for k in levels)):
+            return
+        own = self.own_cost(plan)
+        for known in levels:
+            if costs[known.model] + own < known.cost and not (self.edited and known.best):
+                known.best, known.cost = plan, costs[known.model] + own
+        if (cost := costs[self.last_model] + own) < (
+            self.run.best.objective if self.run.best else inf
+        ):
+            self.hand_in(plan, cost, own, step, from_model=False)
 
-    def hand_in(self, plan: Plan, cost: float, step: str, from_model: bool) -> None:
+    def hand_in(self, plan: Plan, cost: float, own: float, step: str, from_model: bool) -> None:
         holds = self.platforms.assign(plan) if self.last_model == MESO else ()
-        self.run.offer(Solution(to_tables(plan, holds), cost, from_model=from_model), step)
+        tables = to_tables(plan, holds)
+        self.run.offer(Solution(tables, cost, from_model=from_model, own_cost=own), step)
 
-    def prove(self, level: Level, bound: float, step: str) -> None:
+    def own_cost(self, plan: Plan) -> float:
+        """Infinite if the plan breaks one of the user's rules."""
+        if not (self.rules and self.run.own):
+            return 0
+        violation, cost = self.rules.evaluate(values(self.rules, plan))
+        if not (violation or self.rules.exact):
+            cost = None
+            with self.run.recovering():
+                cost = self.run.own.evaluate(self.run, to_tables(plan, ()), explain=False).cost
+        return inf if violation or cost is None else float(cost)
+
+    def prove(self, level: Level, bound: float, step: str, with_own_cost: bool) -> None:
+        if self.rules and self.has_own_cost and not with_own_cost:
+            bound += self.rules.least_cost
         for known in (level, self.meso) if level is self.macro else (level,):
             known.bound = max(known.bound, bound)
         if level.proves:
-            self.run.prove(bound, step)
+            self.run.prove(bound, step, covers_own_cost=True)
 
     def _price(self, plan: Plan, model: str) -> int:
         breaches = self.platforms.breaches(plan) if model == MESO else 0

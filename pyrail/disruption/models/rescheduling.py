@@ -3,18 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from pyrail.disruption.models.scope import Scope
+from pyrail.disruption.models.vocabulary import vocabulary_data
 from pyrail.disruption.rules import sections, stock
 from pyrail.disruption.rules.plan import Plan
 from pyrail.disruption.rules.platforms import Platforms
 from pyrail.disruption.rules.tracks import Tracks
-from pyrail.engine.models import Models
 from pyrail.engine.problem import Answer, Problem
-from pyrail.errors import InputError
 
 MACRO, MESO = "disruption/macro.mzn", "disruption/meso.mzn"
-# The models of the first release do not include this.
-_LIMITS = "disruption/limits.mzn"
 
 
 class Relaxation:
@@ -49,19 +48,19 @@ class Relaxation:
         self._span: dict[int, range] = {}
         self._choose_events()
 
-    def problem(self, models: Models) -> Problem:
+    def problem(self, vocabulary: bool) -> Problem:
+        """`vocabulary` is whether a rule of the user's may need that filled in."""
         horizon, index = self._horizon, {event: i for i, event in enumerate(self._latest, 1)}
         data = self._events() | self._tracks.model_data(self._pairs, index)
         data |= sections.model_data(horizon.day, horizon.sections, self._kept, index)
         data |= stock.model_data(horizon, self._turns, self._pools, index)
         if self._model == MESO:
             data |= self._platforms.model_data(self._holds, index)
-        if _LIMITS not in models.needed_by(self._model):
-            if horizon.settings.now is not None:
-                raise InputError(
-                    f"The setting now needs models that include {_LIMITS}. Export anew."
-                )
-            del data["earliest"], data["must_run"], data["must_turn"]
+        data |= vocabulary_data(horizon, empty=not vocabulary)
+        stands_for = {event: index[first] for first, span in self._span.items() for event in span}
+        runs = np.flatnonzero(horizon.rescheduled & vocabulary).tolist()
+        data["departure_event"] = [stands_for.get(2 * run, 0) for run in runs]
+        data["arrival_event"] = [stands_for.get(2 * run + 1, 0) for run in runs]
         return Problem(self._model, data)
 
     def plan(self, answer: Answer) -> Plan:

@@ -26,12 +26,13 @@ class Scope:
         return len(self.pairs) + len(self.holds) + len(self.pools)
 
 
-def first_scope(fallback: Plan, every_pool: bool = False) -> Scope:
+def first_scope(fallback: Plan) -> Scope:
     horizon = fallback.horizon
     count = {pool: len(possible_turns(horizon, pool)) for pool in horizon.pools}
     pools = pools_in_use(fallback) | {horizon.pool((event + 1) // 2) for event in horizon.moved}
+    pools |= horizon.ruled_pools
     for pool in sorted(count, key=count.__getitem__):
-        if every_pool or count[pool] + sum(count[listed] for listed in pools) <= _TURNS_AT_FIRST:
+        if count[pool] + sum(count[listed] for listed in pools) <= _TURNS_AT_FIRST:
             pools.add(pool)
     return Scope(horizon, pools=pools)
 

@@ -19,31 +19,34 @@ def to_tables(plan: Plan, holds: Iterable[tuple[Hold, int | None]]) -> Tables:
     return {"timetable": _timetable(plan), "turns": _turns(plan), "platforms": platforms}
 
 
-def to_plan(horizon: Horizon, tables: Tables) -> Plan:
-    """The plan in a result's tables, which may be those of another blockade or horizon."""
-    cancelled, delay, turns = set(), dict[int, int](), {}
+def to_plan(horizon: Horizon, tables: Tables, strict: bool = True) -> Plan:
+    """The plan in a result's tables, which may be those of another blockade or horizon.
 
-    def run(train: str, number: float) -> int:
-        if isinstance(found := horizon.day.find_run(train, number), str):
-            raise InputError(f"The start is not of this timetable: {found}")
-        return found
-
+    A row that does not fit is refused, or if not `strict`, left for the checker to name.
+    """
+    day, cancelled, delay, turns, misfits = horizon.day, set(), dict[int, int](), {}, []
     for row in tables["timetable"].itertuples():
-        own, times = run(row.train, row.run), (row.departure, row.arrival)
-        if row.cancelled and own in horizon.section_of:
-            cancelled.add(horizon.section_of[own])
-        elif horizon.counted[own]:
-            for event, time in enumerate(times, 2 * own):
+        if isinstance(run := day.find_run(row.train, row.run), str):
+            misfits.append(run)
+        elif row.cancelled and run in horizon.section_of:
+            cancelled.add(horizon.section_of[run])
+        elif horizon.counted[run]:
+            for event, time in enumerate((row.departure, row.arrival), 2 * run):
                 late = time // 60 - horizon.planned[event]
                 if row.cancelled or not 0 <= late <= horizon.max_delay[event]:
-                    raise InputError(
-                        f"The start changes train {row.train}, run {row.run}, in a way that these "
+                    misfits.append(
+                        f"it changes train {row.train}, run {row.run}, in a way that these "
                         "blockades and settings do not allow. Change only a blockade's end."
                     )
-                delay |= {event: int(late)} if late else {}
+                elif late:
+                    delay[event] = int(late)
     for row in tables["turns"].itertuples():
-        if row.from_train and row.to_train:
-            turns[run(row.to_train, row.to_run)] = run(row.from_train, row.from_run)
+        taking = day.find_run(row.to_train, row.to_run)
+        bringing = day.find_run(row.from_train, row.from_run)
+        if isinstance(taking, int) and isinstance(bringing, int):
+            turns[taking] = bringing
+    if strict and misfits:
+        raise InputError(f"The start cannot be gone on from: {misfits[0]}")
     return Plan(horizon, frozenset(cancelled), turns, delay)
 
 

@@ -36,8 +36,6 @@ class Horizon:
         self.max_delay = _by_event(*[self.rescheduled * self.settings.max_delay_minutes] * 2)
         #: Of the events that cannot be on time, unless they are cancelled.
         self.min_delay: dict[int, int] = {}
-        #: The events that a user's rule may want later than the product's rules do.
-        self.wanted_late: set[int] = set()
         #: Whether the train has a next event that counts.
         self.onward = _by_event(self.counted, self.continues)
         spare = runs.departure - np.roll(runs.arrival, 1) - self.settings.dwell_minutes
@@ -58,6 +56,12 @@ class Horizon:
         #: The events at cuts whose stock has moved already, each with the other event of its
         #: short-turn, or None for the yard.
         self.moved: dict[int, int | None] = {}
+
+        #: A user's rules may want these events late, speak of these pools' short-turns, and
+        #: allow none onto these departures.
+        self.wanted_late: set[int] = set()
+        self.ruled_pools: set[Pool] = set()
+        self.yard_only: set[int] = set()
 
     def restricted(
         self, delays: Mapping[int, range], cancelled: Container[int], running: Container[int]
@@ -81,6 +85,10 @@ class Horizon:
 
     def pool(self, departing_run: int) -> Pool:
         return self.station[2 * departing_run], self.day.train_of(departing_run).stock
+
+    def may_turn(self, event: int) -> bool:
+        """Whether the stock at this event of a cut is still free to be matched."""
+        return event not in self.moved and event not in self.yard_only
 
     def shunt_cost(self, station: int) -> int:
         breach = 0 if self.day.stations[station].shunt else self.settings.breach_cost

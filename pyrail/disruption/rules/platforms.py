@@ -90,6 +90,17 @@ class Platforms:
         crowds = (crowd for station in self.events for crowd in self.crowds(plan, station))
         return {hold.first for crowd in crowds for hold in crowd}
 
+    def contested(self, part: Horizon) -> set[int]:
+        """The events that may begin a hold at a station where something can change."""
+        changing = {part.station[2 * run] for run in part.cuts}
+        return {
+            event
+            for station, events in self.events.items()
+            if station in changing
+            or any(part.max_delay[self.own_end(e)] or part.max_delay[e] for e in events)
+            for event in events
+        }
+
     def assign(self, plan: Plan) -> Iterator[tuple[Hold, int | None]]:
         """Each hold's platform, from 1. As few as can be are left with none."""
         for station in sorted(self.events):

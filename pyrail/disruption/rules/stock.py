@@ -46,7 +46,7 @@ def match_stock(plan: Plan, wait: int = 0) -> Plan:
     """
     horizon, turns = plan.horizon, dict(plan.turns)
     turns |= {e // 2: other // 2 for e, other in horizon.moved.items() if other and e % 2 == 0}
-    events = sorted((e for e in plan.shunts() if e not in horizon.moved), key=plan.time)
+    events = sorted(filter(horizon.may_turn, plan.shunts()), key=plan.time)
     standing = [event for event in events if event % 2]
     for departure in (event for event in events if event % 2 == 0):
         latest = plan.time(departure) + wait - horizon.settings.turn_minutes

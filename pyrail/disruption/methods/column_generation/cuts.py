@@ -37,15 +37,14 @@ class Cut(NamedTuple):
 class Separator:
     def __init__(self, network: Network, tracks: Tracks) -> None:
         self._network, self._tracks, horizon = network, tracks, network.horizon
+        self._added: set[tuple[object, ...]] = set()
         self._late_runs: set[int] = set()
         #: By pair, order and end of the track: the node before, the node after and the gap.
         self._orders = np.zeros((0, 2, 2, 3), dtype=np.int64)
         self._pools = [
             (
-                network.frees[
-                    network.node[[2 * r for r in cuts if 2 * r - 1 not in horizon.moved]]
-                ],
-                network.needs[network.node[[2 * r for r in cuts if 2 * r not in horizon.moved]]],
+                network.frees[network.node[[2 * r for r in cuts if horizon.may_turn(2 * r - 1)]]],
+                network.needs[network.node[[2 * r for r in cuts if horizon.may_turn(2 * r)]]],
             )
             for cuts in horizon.pools.values()
         ]
@@ -69,12 +68,15 @@ class Separator:
         covered: set[Pair] = set()
         cuts = [*stock, *self._cliques(nodes[event], minutes[event], shares[event], covered)]
         cuts += self._orderings(nodes[event], delays[event], covered)
-        if cuts:
-            self._add(master, cuts)
-        return bool(cuts)
+        # The solution may break one that it has already, and pay for that.
+        new = [cut for cut in cuts if (cut.pool, *cut.terms) not in self._added]
+        if new:
+            self._add(master, new)
+        return bool(new)
 
     def _add(self, master: Master, cuts: Sequence[Cut]) -> None:
         network = self._network
+        self._added.update((cut.pool, *cut.terms) for cut in cuts)
         terms = [(row, *term) for row, cut in enumerate(cuts) for term in cut.terms]
         row, node, first, last, sign = np.array(terms, dtype=np.int64).reshape(-1, 5).T
         minutes = network.planned[node, None] + network.delays

@@ -14,8 +14,8 @@ NEGLIGIBLE = 1e-6
 # HiGHS's simplex methods: the primal one goes on after new columns, the dual one after new rows.
 _PRIMAL, _DUAL = 4, 1
 # A row may be broken at a price, which keeps the first duals from swinging widely. It begins at
-# this many cancelled runs, and grows by this factor for as long as it is paid.
-_PENALTY_FACTOR = 10
+# this many cancelled runs, and grows by this factor for as long as it is paid, up to a limit.
+_PENALTY_FACTOR, _MOST_PENALTY = 10, 1e8
 
 
 class Master:
@@ -86,7 +86,10 @@ class Master:
     def raise_penalty(self) -> bool:
         """Whether a row is broken, and so has become dearer to break."""
         penalties = np.flatnonzero(self._train < 0)[len(self._yard_cost) :].astype(np.int32)
-        if broken := bool((self.shares[penalties] > NEGLIGIBLE).any()):
+        if (
+            broken := bool((self.shares[penalties] > NEGLIGIBLE).any())
+            and self._penalty < _MOST_PENALTY
+        ):
             self._penalty *= _PENALTY_FACTOR
             cost = np.full(len(penalties), float(self._penalty))
             self._highs.changeColsCost(len(penalties), penalties, cost)

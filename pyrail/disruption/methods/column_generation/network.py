@@ -68,7 +68,9 @@ class Network:
         horizon = self.horizon
         for node, event in enumerate(source[len(self.events) :].tolist(), len(self.events)):
             shunts = (
-                int(horizon.moved[event] is None) if event in horizon.moved else event % 2 or -1
+                (1 if event % 2 else -1)
+                if horizon.may_turn(event)
+                else not horizon.moved.get(event)
             )
             self.cost[node, :-1] += shunts * horizon.shunt_cost(horizon.station[event])
 

@@ -1,38 +1,67 @@
 """Solves the relaxation over train paths, and says where its solution lies."""
 
 from collections.abc import Iterator
-from math import ceil
+from math import ceil, inf
 
 import numpy as np
 
 from pyrail.disruption.methods.column_generation.cuts import Separator
 from pyrail.disruption.methods.column_generation.master import NEGLIGIBLE, Master
 from pyrail.disruption.methods.column_generation.network import ABSENT, Network
+from pyrail.disruption.methods.column_generation.own_rules import cell_rules
 from pyrail.disruption.rules.horizon import Horizon
 from pyrail.disruption.rules.plan import Plan
 from pyrail.disruption.rules.tracks import Tracks
+from pyrail.engine.flat_rules import FlatRules
 
-# Sums of floats are exact to far less than this share of the cost.
-_ROUNDING = 1e-9
+# Sums of floats are exact to far less than this share of the cost, or of the least scale.
+_ROUNDING, _LEAST_SCALE = 1e-8, 1e3
 
 
 class ColumnGeneration:
-    def __init__(self, first: Plan, tracks: Tracks) -> None:
-        """`first` is any timetable that keeps the rules."""
+    def __init__(self, first: Plan, tracks: Tracks, rules: FlatRules | None = None) -> None:
+        """`first` is any timetable, and `rules` are the user's own."""
         self._network = Network(first.horizon)
-        self.master, self.separator = Master(self._network, first), Separator(self._network, tracks)
+        self._rules = cell_rules(self._network, rules) if rules else None
+        #: Whether the bounds count the user's own cost.
+        self.has_own_cost = bool(self._rules and self._rules.has_own_cost)
+        self._whole_costs = not (
+            rules and self.has_own_cost and (np.append(rules.cost, rules.offset) % 1).any()
+        )
+        if self._rules:
+            self._network.cost += self._rules.cost
+        self.master, self._separator = (
+            Master(self._network, first),
+            Separator(self._network, tracks),
+        )
 
-    def bounds(self) -> Iterator[int]:
+    def bounds(self) -> Iterator[float]:
         """The best bound after each iteration, until the relaxation is solved."""
-        master, bound, going_on = self.master, 0, True
-        self.separator.begin(master)
+        master, bound, going_on = self.master, -inf, True
+        self._separator.begin(master)
         while going_on:
             before = master.objective
             proven = master.add_paths()
-            bound = max(bound, ceil(proven - 100 * NEGLIGIBLE - _ROUNDING * abs(proven)))
-            yield bound
-            solved = max(bound, proven + NEGLIGIBLE * max(1e3, abs(proven))) >= before
-            going_on = self.separator.separate(master) or not solved or master.raise_penalty()
+            safe = proven - _ROUNDING * max(_LEAST_SCALE, abs(proven))
+            bound = max(bound, ceil(safe) if self._whole_costs else safe)
+            yield bound + (self._rules.offset if self._rules else 0)
+            solved = max(bound, proven + NEGLIGIBLE * max(_LEAST_SCALE, abs(proven))) >= before
+            cut = self._separator.separate(master)
+            cut = self._separate_rules() or cut
+            going_on = cut or not solved or master.raise_penalty()
+
+    def _separate_rules(self) -> bool:
+        """Add the user's rules that the solution breaks, each once."""
+        if not (rules := self._rules):
+            return False
+        nodes, states, shares = self.master.support()
+        cells = np.zeros(self._network.cost.shape)
+        cells[nodes, states] = shares
+        broken = rules.rows @ cells.ravel() > rules.limits + _LEAST_SCALE * NEGLIGIBLE
+        if broken.any():
+            self.master.add_rows(rules.rows[broken], rules.limits[broken])
+            self._rules = rules._replace(rows=rules.rows[~broken], limits=rules.limits[~broken])
+        return bool(broken.any())
 
     def neighbourhood(self, best: Plan | None, margin: int) -> Horizon:
         """The choices on which the solution and `best` agree are fixed. An event's delay lies

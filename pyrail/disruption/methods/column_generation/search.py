@@ -22,8 +22,8 @@ _SHARE, _NEIGHBOURHOOD_SHARE = 0.7, 0.5
 _ROUNDING_PAUSE = 5
 # The minutes that each neighbourhood in turn adds to the solution's delays.
 _MARGINS = (0, 2)
-# A best timetable further above the solution than this would only blur its neighbourhood.
-_NEAR = 1.03
+# A best timetable further above the bound than this share would only blur its neighbourhood.
+_NEAR = 0.03
 
 
 def generate_columns(incumbent: Incumbent) -> None:
@@ -33,10 +33,10 @@ def generate_columns(incumbent: Incumbent) -> None:
     if incumbent.edited or not (fits and horizon.sections and run.remaining):
         return
     run.phase, due, until = _STEP, 0.0, time.monotonic() + _SHARE * run.remaining
-    columns = ColumnGeneration(level.best or incumbent.fallback, incumbent.tracks)
+    columns = ColumnGeneration(level.best or incumbent.fallback, incumbent.tracks, incumbent.rules)
     for bound in columns.bounds():
         run.poll()
-        incumbent.prove(level, bound, _STEP)
+        incumbent.prove(level, bound, _STEP, columns.has_own_cost)
         if level.cost <= level.bound or (began := time.monotonic()) > until:
             break
         if began > due:
@@ -44,7 +44,7 @@ def generate_columns(incumbent: Incumbent) -> None:
             due = time.monotonic() + _ROUNDING_PAUSE * (time.monotonic() - began)
     _round(incumbent, columns.master.rounded())
     for margin in _MARGINS:
-        near = level.best if level.cost <= _NEAR * columns.master.objective else None
+        near = level.best if level.cost - level.bound <= _NEAR * abs(level.cost) else None
         _solve_part(incumbent, columns.neighbourhood(near, margin))
         if level.cost <= level.bound:
             break
@@ -77,4 +77,4 @@ def _solve_part(incumbent: Incumbent, part: Horizon) -> None:
             incumbent.dispatch(dispatcher, step, made_by=f"MiniZinc, {run.phase}")
 
     seconds = _NEIGHBOURHOOD_SHARE * run.remaining
-    run.solve(relaxation.problem(run.engine.models), seconds, on_answer=take)
+    run.solve(relaxation.problem(incumbent.vocabulary), seconds, on_answer=take)
