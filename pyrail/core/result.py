@@ -13,8 +13,13 @@ if TYPE_CHECKING:
     from pyrail.report.page import Page
 
 
+class _Reported:
+    # A slot, so that neither `vars` nor `dataclasses.fields` shows it.
+    __slots__ = ("_report",)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(_Reported):
     """What `solve` returns. It has each field of `result.json`, and shows itself in a notebook.
 
     Attributes:
@@ -73,18 +78,18 @@ class Result:
 
     def reported_by(self, report: "Callable[[Result], Page]") -> "Result":
         """Ties it to its planner's report. That is no field, as it is no part of the answer."""
-        vars(self)["_report"] = report
+        object.__setattr__(self, "_report", report)
         return self
 
     def _page(self) -> "Page":
         from pyrail.report.page import Page
 
-        page: Page = vars(self).get("_report", lambda _: Page(self.name, self.summary))(self)
+        page: Page = getattr(self, "_report", lambda _: Page(self.name, self.summary))(self)
         return page
 
     def __getstate__(self) -> dict[str, Any]:
-        # The report holds the whole instance.
-        return {name: value for name, value in vars(self).items() if name != "_report"}
+        # Without the report, which holds the whole instance.
+        return vars(self)
 
     def _repr_html_(self) -> str:
         from pyrail.report.html import render_brief

@@ -34,7 +34,7 @@ assert result.status == "optimal" and result.status is pyrail.Status.OPTIMAL
 assert abs(sum(result.costs.values()) - result.objective) < 1e-9 and result.valid
 assert json.loads(Path("out/result.json").read_text("utf-8")) == result.to_dict()
 assert pickle.loads(pickle.dumps(result)) == result == dataclasses.replace(result)
-assert dataclasses.asdict(result).keys() == result.to_dict().keys()
+assert vars(result).keys() == dataclasses.asdict(result).keys() == result.to_dict().keys()
 assert {"relation", "route", "period", "trains"} <= set(pd.read_csv("out/flows.csv"))
 
 pyrail.save(day, result, "out.xlsx")
