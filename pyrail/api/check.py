@@ -21,6 +21,7 @@ from pyrail.errors import InputError, ModelError
 from pyrail.files.read import type_tables
 from pyrail.files.results import read_result
 from pyrail.files.schema import Tables
+from pyrail.files.spellings import spelt_as
 
 Given = str | os.PathLike[str] | Result | Tables | minizinc.Result
 
@@ -93,7 +94,7 @@ def solution_of(instance: Instance, given: Given) -> tuple[str, Tables]:
         raise InputError(
             f"That is a {record['kind']} result, but the instance is of kind {instance.kind}."
         )
-    return str(record.get("method", "")), tables
+    return str(record.get("method", "")), spelt_as(tables, instance.tables)
 
 
 def _outputs_of(given: Given) -> dict[str, Any] | None:

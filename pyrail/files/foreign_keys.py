@@ -8,7 +8,7 @@ import pandas as pd
 
 from pyrail.errors import did_you_mean
 from pyrail.files.schema import Cell, Column
-from pyrail.files.spellings import loosely
+from pyrail.files.spellings import meant
 from pyrail.files.tables import Typed, groups
 from pyrail.files.write import display
 
@@ -41,12 +41,8 @@ def _resolve_aliases(typed: Typed, column: Column, other: Typed, target: str) ->
     known = set(other.frame[target].unique())
     if column.cell is not Cell.TEXT or not (unknown := set(ids.unique()) - {"", *known}):
         return
-    meanings: dict[str, set[str]] = {}
     aliases = other.table.aliases(other.frame[~other.bad]) if other.table.aliases else {}
-    for name, meant in (*zip(known, known, strict=True), *aliases.items()):
-        meanings.setdefault(loosely(name), set()).add(meant)
-    found = {name: meanings.get(loosely(name), set()) for name in unknown}
-    right = {name: min(meant) for name, meant in found.items() if len(meant) == 1}
+    right = meant(unknown, (*zip(known, known, strict=True), *aliases.items()))
     typed.frame[column.name] = ids.map(lambda name: right.get(name, name))
 
 

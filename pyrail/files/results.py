@@ -210,9 +210,8 @@ def _read_record(store: Store) -> dict[str, Any]:
             return {row[0]: row[1] for row in fields} | {
                 "tables": [name for field, name in fields if field == "tables"]
             }
-        if not (store.path / RECORD).exists():
-            return {}
-        return dict(json.loads((store.path / RECORD).read_bytes()))
+        files = [file for file in store.path.iterdir() if file.name.lower() == RECORD]
+        return dict(json.loads(max(files).read_bytes())) if files else {}
     except (UnreadableError, OSError, ValueError, TypeError) as error:
         raise InputError(
             f"The record of {store.path} is damaged ({error}). Remove it: the tables will do."

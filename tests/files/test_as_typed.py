@@ -1,6 +1,8 @@
 """Headings, cells and rows as people type them: read rightly, or not without a word."""
 
 import datetime as dt
+import re
+from pathlib import Path
 
 import pytest
 
@@ -154,3 +156,12 @@ def test_a_table_under_a_longer_name_or_with_nothing_in_it_is_mentioned(tmp_path
     files = {"Embargo list 2027": "start,end\n2027-05-04,2027-05-05", "calendar": ""}
     warnings = " ".join(pyrail.load(edited(tmp_path, "junction", **files)).dataset.warnings)
     assert "Did you mean embargoes.csv?" in warnings and "calendar.csv: it is empty" in warnings
+
+
+def test_a_result_whose_ids_a_spreadsheet_made_into_numbers(tmp_path):
+    stored = Path(__file__).parents[1] / "renewal" / "stored"
+    rows = (stored / "result" / "schedule.csv").read_text().splitlines()
+    rows[1:] = [re.sub(r"^(\w+),(\d),", r"\1,\2.0,", row) for row in rows[1:]]
+    (tmp_path / "mine.csv").write_text("\n".join(rows))
+    assert ",1.0," in rows[1]
+    assert pyrail.check(stored / "instance", tmp_path / "mine.csv", workers=1).valid
