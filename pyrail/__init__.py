@@ -13,11 +13,13 @@ if TYPE_CHECKING:
     from pyrail.api.contingency import contingency
     from pyrail.api.control_step import ControlStep, control_step
     from pyrail.api.doctor import Diagnosis, doctor
+    from pyrail.api.examples import examples
     from pyrail.api.export import export
+    from pyrail.api.generate import generate
     from pyrail.api.import_gtfs import import_gtfs
     from pyrail.api.instantiate import instantiate
     from pyrail.api.load import Instance, load
-    from pyrail.api.new import examples, generate, new
+    from pyrail.api.new import new
     from pyrail.api.save import save
     from pyrail.api.solve import solve
     from pyrail.core.result import Result
@@ -28,8 +30,9 @@ if TYPE_CHECKING:
     from pyrail.files.schema import Draft
     from pyrail.gtfs.imported import Imported
 
-# Imported on first use, so that `pyrail --help` need not wait for pandas.
-_HOMES = {
+# Each name is imported on first use, so that `pyrail --help` need not wait for pandas.
+# A function is in the module of its own name in `api`.
+_CLASSES = {
     "Comparison": "api.comparison",
     "ControlStep": "api.control_step",
     "Diagnosis": "api.doctor",
@@ -41,20 +44,6 @@ _HOMES = {
     "Status": "engine.problem",
     "Study": "disruption.results.contingency",
     "Verdict": "core.solution",
-    "check": "api.check",
-    "compare": "api.compare",
-    "contingency": "api.contingency",
-    "control_step": "api.control_step",
-    "doctor": "api.doctor",
-    "examples": "api.new",
-    "export": "api.export",
-    "generate": "api.new",
-    "import_gtfs": "api.import_gtfs",
-    "instantiate": "api.instantiate",
-    "load": "api.load",
-    "new": "api.new",
-    "save": "api.save",
-    "solve": "api.solve",
 }
 
 __all__ = [
@@ -93,9 +82,9 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'pyrail' has no attribute '{name}'")
-    return getattr(import_module(f"pyrail.{_HOMES[name]}"), name)
+    return getattr(import_module("pyrail." + _CLASSES.get(name, f"api.{name}")), name)
 
 
 def __dir__() -> list[str]:

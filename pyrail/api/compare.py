@@ -1,21 +1,18 @@
 """Runs solvers × methods × values of settings on one instance."""
 
 import itertools
-import json
 import os
-import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
+from pyrail.api.batch import batch_folder, side_by_side, write_batch
 from pyrail.api.comparison import Comparison
 from pyrail.api.load import Source, load
 from pyrail.api.request import Request
-from pyrail.api.runner import execute_among_many
-from pyrail.api.save import folder_for_runs
+from pyrail.api.runner import Report, execute_among_many
 from pyrail.bundled import SOLVERS
 from pyrail.core.result import Result
 from pyrail.core.run import Progress
@@ -23,13 +20,7 @@ from pyrail.engine.discovery import choose_solver
 from pyrail.engine.rules_file import RulesSource
 from pyrail.engine.workers import Workers
 from pyrail.errors import EngineError, InputError
-from pyrail.files.atomic import write_folder
-from pyrail.files.results import REPORT
 from pyrail.files.sheet import fold
-from pyrail.files.write import table_csv
-from pyrail.report.html import render
-
-_RECORD, _TABLE = "compare.json", "compare.csv"
 
 
 def compare(
@@ -63,6 +54,7 @@ def compare(
         cluster: As for `solve`.
         seed: As for `solve`.
         settings: As for `load`.
+        rules: As for `load`.
         models: As for `solve`.
         out: A folder for the table, the results and a report.
         progress: As for `solve`.
@@ -73,7 +65,7 @@ def compare(
         ['optimal', 'optimal']
     """
     base, vary = load(instance, settings, rules=rules), vary or {}
-    place = folder_for_runs(out, _RECORD)
+    place = batch_folder(out, "compare")
     if empty := [key for key, values in vary.items() if not len(values)]:
         raise InputError(f"There are no values to vary {empty[0]} over.")
     solvers, methods = _listed(solvers), _listed(methods)
@@ -89,13 +81,10 @@ def compare(
         # A misspelt name ends the command now. A solver that cannot run fails only its runs.
         with suppress(EngineError):
             choose_solver(solver)
-    results: dict[int, Result] = {}
-    with closing(Workers(workers, cluster)) as pool, suppress(KeyboardInterrupt):
-        if cluster:
-            waiting = partial(_wait, results, len(requests), time.monotonic(), progress)
-            pool.gather(execute_among_many, requests, waiting, results)
-        else:
-            _take_turns(requests, results, workers, progress)
+    if cluster:
+        results = side_by_side(execute_among_many, requests, Workers(workers, cluster), progress)
+    else:
+        results = _in_turn(requests, workers, progress)
     names = {fold(name): name for name in type(base.settings).model_fields}
     comparison = Comparison(
         (
@@ -106,7 +95,8 @@ def compare(
         base.planner.alike,
     )
     if place is not None and results:
-        _write(comparison, place)
+        records = [result.to_dict() for result in comparison]
+        write_batch(place, "compare", records, comparison.table, comparison.page())
     return comparison
 
 
@@ -114,36 +104,19 @@ def _listed(names: Sequence[str]) -> Sequence[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
-def _take_turns(
-    requests: Sequence[Request],
-    results: dict[int, Result],
-    workers: int | None,
-    progress: Callable[[Progress], None] | None,
-) -> None:
+def _in_turn(
+    requests: Sequence[Request], workers: int | None, progress: Report
+) -> dict[int, Result]:
     def report(label: str, state: Progress) -> None:
         if progress:
             progress(replace(state, phase=f"{label}: {state.phase}"))
 
-    for at, request in enumerate(requests):
-        label = f"run {at + 1} of {len(requests)}, {request.method} on {request.solver}"
-        results[at] = execute_among_many(request, workers, partial(report, label))
-        if results[at].interrupted:
-            return
-
-
-def _wait(
-    results: Mapping[int, Result],
-    total: int,
-    began: float,
-    progress: Callable[[Progress], None] | None,
-) -> None:
-    if progress:
-        phase = f"{len(results)} of {total} runs done"
-        progress(Progress(phase, None, None, time.monotonic() - began, float("inf")))
-
-
-def _write(comparison: Comparison, place: Path) -> None:
-    record = json.dumps([result.to_dict() for result in comparison], indent=2) + "\n"
-    page = render(comparison.page())
-    files = {_TABLE: table_csv(comparison.table), REPORT: page.encode(), _RECORD: record.encode()}
-    write_folder(place, files)
+    results = {}
+    # It refuses a wrong number of workers, which would else fail each run.
+    with closing(Workers(workers)), suppress(KeyboardInterrupt):
+        for at, request in enumerate(requests):
+            label = f"run {at + 1} of {len(requests)}, {request.method} on {request.solver}"
+            results[at] = execute_among_many(request, workers, partial(report, label))
+            if results[at].interrupted:
+                break
+    return results

@@ -1,33 +1,25 @@
 """Tries a blockade on each of many tracks, side by side."""
 
-import json
 import os
-import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from pyrail.api.batch import batch_folder, side_by_side, write_batch
 from pyrail.api.load import Instance, Source, load
 from pyrail.api.request import Request
 from pyrail.api.runner import execute_among_many
-from pyrail.api.save import folder_for_runs
 from pyrail.core.result import Result
 from pyrail.core.run import Progress
 from pyrail.disruption.data.instance import Blockade
 from pyrail.disruption.results.contingency import Study, busiest_tracks, study_window
 from pyrail.engine.discovery import choose_solver
+from pyrail.engine.rules_file import RulesSource
 from pyrail.engine.workers import Workers
 from pyrail.errors import InputError
-from pyrail.files.atomic import write_folder
 from pyrail.files.clock import parse_clock
-from pyrail.files.results import REPORT
-from pyrail.files.write import table_csv
-from pyrail.report.html import render
-
-_RECORD, _TABLE = "contingency.json", "contingency.csv"
 
 
 def contingency(
@@ -44,6 +36,7 @@ def contingency(
     cluster: str | None = None,
     seed: int = 0,
     settings: Mapping[str, Any] | None = None,
+    rules: RulesSource | None = None,
     models: str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -65,6 +58,7 @@ def contingency(
         cluster: As for `solve`.
         seed: As for `solve`.
         settings: As for `load`.
+        rules: As for `load`.
         models: As for `solve`.
         out: A folder for the table, the results and a report.
         progress: As for `solve`.
@@ -74,30 +68,19 @@ def contingency(
         >>> len(pyrail.contingency("blockade", blockades=shut, method="macro", workers=1).table)
         1
     """
-    base, began = load(instance, settings), time.monotonic()
+    base = load(instance, settings, rules=rules)
     if base.kind != "disruption":
         raise InputError(f"A contingency study needs a disruption instance, not a {base.kind} one.")
     cases = _cases(base, top, start, end, blockades)
-    place = folder_for_runs(out, _RECORD)
+    place = batch_folder(out, "contingency")
     request = Request.of(base, method, solver, time_limit, seed, models)
     choose_solver(solver)
-    results: dict[int, Result] = {}
-
-    def poll() -> None:
-        if any(result.interrupted for result in results.values()):
-            raise KeyboardInterrupt
-        if progress:
-            phase = f"{len(results)} of {len(cases)} blockades tried"
-            progress(Progress(phase, None, None, time.monotonic() - began, float("inf")))
-
-    with closing(Workers(workers, cluster)) as pool, suppress(KeyboardInterrupt):
-        pool.gather(_try, [(request, case) for case in cases], poll, results)
+    jobs = [(request, case) for case in cases]
+    results = side_by_side(_try, jobs, Workers(workers, cluster), progress)
     tried = [(cases[at], results[at]) for at in sorted(results) if not results[at].interrupted]
     study = Study.ranking(base.name, base.data, tried, interrupted=len(tried) < len(cases))
     if place is not None and tried:
-        record = json.dumps(study.to_list(), indent=2) + "\n"
-        files = {_RECORD: record.encode(), REPORT: render(study.page()).encode()}
-        write_folder(place, files | {_TABLE: table_csv(study.table)})
+        write_batch(place, "contingency", study.to_list(), study.table, study.page())
     return study
 
 

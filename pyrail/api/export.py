@@ -46,6 +46,7 @@ def export(
         time_limit: Seconds for that run.
         workers: As for `solve`.
         settings: As for `load`.
+        rules: As for `load`.
         models: As for `solve`.
         progress: As for `solve`.
         began: As for `solve`.

@@ -10,7 +10,6 @@ from pyrail.api.load import Instance, Source, load
 from pyrail.core.result import Result
 from pyrail.errors import InputError
 from pyrail.files.results import check_destination, write_result
-from pyrail.files.write import check_unused, is_workbook
 from pyrail.report.html import render
 from pyrail.report.page import Page
 
@@ -46,18 +45,6 @@ def keep(instance: Instance, result: Result, out: Path) -> None:
         spare = Path(tempfile.mkdtemp(prefix="pyrail-result-"))
         save(instance, result, spare)
         raise InputError(f"{error} This result is kept in {spare}") from None
-
-
-def folder_for_runs(out: str | os.PathLike[str] | None, record: str) -> Path | None:
-    """Where several runs are to be summed up: a free folder, or one that holds `record` already."""
-    if out is None:
-        return None
-    place = Path(out).expanduser()
-    if is_workbook(place):
-        raise InputError(f"{place}: this command writes a folder, not a workbook.")
-    if not (place / record).is_file():
-        check_unused(place)
-    return place
 
 
 def write(instance: Instance, result: Result, out: Path, html: str | None) -> None:

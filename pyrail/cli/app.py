@@ -8,18 +8,18 @@ from typing import Annotated
 
 import typer
 
-from pyrail.cli import (
-    check,
-    compare,
-    contingency,
-    doctor,
-    export,
-    import_gtfs,
-    new,
-    options,
-    solve,
-)
+from pyrail.cli.check import check
+from pyrail.cli.compare import compare
 from pyrail.cli.console import complain
+from pyrail.cli.contingency import contingency
+from pyrail.cli.doctor import doctor
+from pyrail.cli.examples import examples
+from pyrail.cli.export import export
+from pyrail.cli.generate import generate
+from pyrail.cli.import_gtfs import import_gtfs
+from pyrail.cli.new import new
+from pyrail.cli.options import WithBlockades
+from pyrail.cli.solve import solve
 from pyrail.errors import PyrailError
 from pyrail.version import __version__
 
@@ -30,16 +30,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.command(cls=options.WithBlockades)(solve.solve)
-app.command(cls=options.WithBlockades)(check.check)
-app.command(cls=options.WithBlockades)(compare.compare)
-app.command(cls=options.WithBlockades)(export.export)
-app.command(cls=options.WithBlockades)(contingency.contingency)
-app.command()(new.examples)
-app.command()(new.new)
-app.command()(new.generate)
-app.command(cls=options.WithBlockades)(import_gtfs.import_gtfs)
-app.command()(doctor.doctor)
+for _command in (
+    solve,
+    check,
+    compare,
+    export,
+    contingency,
+    examples,
+    new,
+    generate,
+    import_gtfs,
+    doctor,
+):
+    app.command(cls=WithBlockades)(_command)
 
 
 def _show_version(asked: bool) -> None:

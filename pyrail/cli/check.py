@@ -1,6 +1,6 @@
 """pyrail check"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,6 +11,7 @@ from pyrail.cli.console import complain, print_costs, print_json, say
 _MOST_FAULTS_SHOWN = 60
 
 
+@options.taking("settings", "blockade", "rules", "workers")
 def check(
     instance: options.InstanceName,
     result: Annotated[
@@ -19,19 +20,17 @@ def check(
             metavar="RESULT", help="A result of solve, or tables like it.", show_default=False
         ),
     ] = None,
-    assignments: options.Assignments = None,
-    blockade: options.Blockades = None,
-    rules: options.Rules = None,
-    workers: options.WorkerCount = None,
+    *,
     as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Validate an instance, or verify and price a result.
 
     Example: pyrail check junction results/junction
     """
     try:
-        loaded = options.load(instance, assignments, blockade, rules=rules)
-        verdict = pyrail.check(loaded, result, workers=workers)
+        loaded = options.load(instance, given)
+        verdict = pyrail.check(loaded, result, **given)
     except pyrail.InputError as error:
         if as_json:
             print_json(pyrail.Verdict(error.faults).to_dict())

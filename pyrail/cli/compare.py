@@ -1,7 +1,7 @@
 """pyrail compare"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -18,6 +18,9 @@ _HEADINGS = {
 }
 
 
+@options.taking(
+    *options.OF_AN_INSTANCE, "workers", "cluster", "seed", "models", time_limit="For each run."
+)
 def compare(
     instance: options.InstanceName,
     solver: Annotated[
@@ -36,27 +39,18 @@ def compare(
         list[str] | None,
         typer.Option(metavar="KEY=A,B,C", help="Try these values of a setting. Repeatable."),
     ] = None,
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="For each run.")
-    ] = None,
-    iterations: options.Iterations = None,
-    workers: options.WorkerCount = None,
-    cluster: options.Cluster = None,
-    seed: options.Seed = 0,
-    assignments: options.Assignments = None,
-    blockade: options.Blockades = None,
-    rules: options.Rules = None,
-    models: options.ModelFolder = None,
+    *,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Default: results/<instance>-compare.")
     ] = None,
     as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Run solvers, methods and settings against each other.
 
     Example: pyrail compare junction-traffic --solver highs --solver coin-bc
     """
-    loaded = options.load(instance, assignments, blockade, iterations, rules)
+    loaded = options.load(instance, given)
     out = out or Path("results", f"{loaded.stem}-compare")
     values = options.assigned(vary, "--vary")
     with showing_progress() as progress:
@@ -65,13 +59,9 @@ def compare(
             solvers=[name for text in solver or () for name in _split(text)],
             methods=[name for text in method or () for name in _split(text)],
             vary={key: _split(text) for key, text in values.items()},
-            time_limit=time_limit,
-            workers=workers,
-            cluster=cluster,
-            seed=seed,
-            models=models,
             out=out,
             progress=progress,
+            **given,
         )
     if as_json:
         print_json([result.to_dict() for result in comparison])

@@ -1,7 +1,7 @@
 """pyrail contingency"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,6 +13,7 @@ from pyrail.cli.progress import showing_progress
 _FIGURES = ("trains", "cost", "bound", "cancelled_runs", "short_turns", "shunts", "breaches")
 
 
+@options.taking("method", "solver", "workers", "cluster", "seed", "settings", "rules", "models")
 def contingency(
     instance: options.InstanceName,
     top: Annotated[int, typer.Option(metavar="N", help="Try the N busiest tracks.")] = 10,
@@ -29,26 +30,19 @@ def contingency(
             metavar="FROM TO START END", help="Try this instead of the busiest tracks. Repeatable."
         ),
     ] = None,
-    method: options.Method = None,
-    solver: Annotated[
-        str, typer.Option(metavar="S", help="The solver.", autocompletion=options.complete_solver)
-    ] = "highs",
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each blockade.")] = 30,
-    workers: options.WorkerCount = None,
-    cluster: options.Cluster = None,
-    seed: options.Seed = 0,
-    assignments: options.Assignments = None,
-    models: options.ModelFolder = None,
+    *,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Default: results/<instance>-contingency.")
     ] = None,
     as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Block each of many tracks in turn, and rank them by what it costs.
 
     Example: pyrail contingency blockade --start 08:00 --end 09:00
     """
-    loaded = options.load(instance, assignments, None)
+    loaded = options.load(instance, given)
     out = out or Path("results", f"{loaded.stem}-contingency")
     with showing_progress() as progress:
         study = pyrail.contingency(
@@ -57,15 +51,10 @@ def contingency(
             start=start,
             end=end,
             blockades=blockade or (),
-            method=method,
-            solver=solver,
             time_limit=time_limit,
-            workers=workers,
-            cluster=cluster,
-            seed=seed,
-            models=models,
             out=out,
             progress=progress,
+            **given,
         )
     rows = study.to_list()
     for row in rows:

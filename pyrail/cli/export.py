@@ -1,7 +1,7 @@
 """pyrail export"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,37 +11,25 @@ from pyrail.cli.console import say
 from pyrail.cli.progress import showing_progress
 
 
+@options.taking(
+    *options.OF_AN_INSTANCE,
+    "method",
+    "workers",
+    "models",
+    time_limit="For the run that yields the data. Default: 60.",
+)
 def export(
     instance: options.InstanceName,
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder.")],
-    method: options.Method = None,
-    time_limit: Annotated[
-        float | None,
-        typer.Option(metavar="SECONDS", help="For the run that yields the data. Default: 60."),
-    ] = None,
-    iterations: options.Iterations = None,
-    workers: options.WorkerCount = None,
-    assignments: options.Assignments = None,
-    blockade: options.Blockades = None,
-    rules: options.Rules = None,
-    models: options.ModelFolder = None,
+    **given: Any,
 ) -> None:
     """Write the models and data as a MiniZinc IDE project.
 
     Example: pyrail export junction-traffic my-models
     """
-    loaded = options.load(instance, assignments, blockade, iterations, rules)
+    loaded = options.load(instance, given)
     with showing_progress() as progress:
-        project = pyrail.export(
-            loaded,
-            folder,
-            method=method,
-            time_limit=time_limit,
-            workers=workers,
-            models=models,
-            progress=progress,
-            began=BEGAN,
-        )
+        project = pyrail.export(loaded, folder, progress=progress, began=BEGAN, **given)
     for data in sorted(project.parent.rglob("*.dzn")):
         say(f"{data.with_suffix('.mzn')}, with its data in {data.name}")
     if (plan := project.with_name("plan.mzn")).exists():

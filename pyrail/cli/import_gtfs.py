@@ -9,6 +9,7 @@ from pyrail.cli import options
 from pyrail.cli.console import print_json, say
 
 
+@options.taking(blockade="For disruption: a line to close. Repeatable.")
 def import_gtfs(
     feed: Annotated[str, typer.Argument(metavar="FEED", help="A GTFS zip file or folder.")],
     path: Annotated[str, typer.Argument(metavar="DIR", help="A new folder, or an .xlsx file.")],
@@ -22,7 +23,6 @@ def import_gtfs(
         list[str] | None,
         typer.Option(metavar="M", help="Take only rail, metro or tram. Repeatable."),
     ] = None,
-    blockade: options.Blockades = None,
     demand: Annotated[
         str | None,
         typer.Option(metavar="FILE", help="For metro: passenger counts. Default: made up."),
@@ -31,20 +31,21 @@ def import_gtfs(
         tuple[str, str] | None,
         typer.Option(metavar="START END", help="For metro: what to plan. Default: 07:00 09:00."),
     ] = None,
+    *,
     as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Make an instance from one day of a public timetable.
 
     Example: pyrail import-gtfs feed.zip my-network --kind traffic
     """
-    blockades: Any = blockade or ()
     imported = pyrail.import_gtfs(
         feed,
         path,
         kind=kind,
         date=date,
         modes=mode or (),
-        blockades=blockades,
+        blockades=given["blockade"] or (),
         demand=demand,
         span=span,
     )

@@ -1,8 +1,10 @@
 """The arguments and options that several commands share."""
 
+import inspect
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import typer
 from typer.core import TyperCommand
@@ -12,6 +14,8 @@ from pyrail import bundled
 from pyrail.errors import InputError
 
 _BLOCKADE = ("from", "to", "start", "end")
+
+Command = TypeVar("Command", bound=Callable[..., None])
 
 
 def complete_instance(incomplete: str) -> list[str]:
@@ -49,54 +53,62 @@ InstanceName = Annotated[
         autocompletion=complete_instance,
     ),
 ]
-Method = Annotated[
-    str | None, typer.Option(metavar="M", help="How to solve it. Default: the planner's first.")
-]
-TimeLimit = Annotated[
-    float | None,
-    typer.Option(
-        metavar="SECONDS", help="By the wall clock. Default: the instance's time_limit, else 300."
-    ),
-]
-WorkerCount = Annotated[
-    int | None, typer.Option(metavar="N", help="Processes to work in. Default: one for each core.")
-]
-Cluster = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Work on the Dask scheduler at this address.")
-]
-Seed = Annotated[int, typer.Option(metavar="N", help="Seed of all random choices.")]
-Assignments = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Override a setting. Repeatable."),
-]
-Iterations = Annotated[
-    int | None,
-    typer.Option(metavar="N", help="Short for --set iterations=N, where a planner has that."),
-]
-Blockades = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="FROM TO START END",
-        help="Close a line, in place of the instance's blockades. Repeatable.",
-    ),
-]
-ModelFolder = Annotated[
-    str | None, typer.Option(metavar="DIR", help="Run your edited copy of the models.")
-]
-Rules = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="FILE", help="Your own MiniZinc rules. Default: the instance's rules.mzn."
-    ),
-]
-SolverOptions = Annotated[
-    list[str] | None,
-    typer.Option("--solver-option", metavar="KEY=VALUE", help="A solver's own flag. Repeatable."),
-]
-Threads = Annotated[
-    int | None, typer.Option(metavar="N", help="For each solver of an installed MiniZinc.")
+NewPlace = Annotated[
+    Path, typer.Argument(metavar="PATH", help="A new folder, or a workbook that ends in .xlsx.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on stdout.")]
+
+_SOLVERS = f"{', '.join(bundled.SOLVERS)}, or another of an installed MiniZinc."
+_LIMIT = "By the wall clock. Default: the instance's time_limit, else 300."
+_CLOSE = "Close a line, in place of the instance's blockades. Repeatable."
+#: The options of a solve, by their keywords in the API: type, default, placeholder and help.
+OF_A_SOLVE: dict[str, tuple[Any, Any, str, str]] = {
+    "method": (str, None, "M", "How to solve it. Default: the planner's first."),
+    "solver": (str, "highs", "S", _SOLVERS),
+    "time_limit": (float, None, "SECONDS", _LIMIT),
+    "iterations": (int, None, "N", "Short for --set iterations=N, where a planner has that."),
+    "workers": (int, None, "N", "Processes to work in. Default: one for each core."),
+    "cluster": (str, None, "ADDRESS", "Work on the Dask scheduler at this address."),
+    "seed": (int, 0, "N", "Seed of all random choices."),
+    "settings": (list[str], None, "KEY=VALUE", "Override a setting. Repeatable."),
+    "blockade": (list[str], None, "FROM TO START END", _CLOSE),
+    "rules": (Path, None, "FILE", "Your own MiniZinc rules. Default: the instance's rules.mzn."),
+    "solver_options": (list[str], None, "KEY=VALUE", "A solver's own flag. Repeatable."),
+    "threads": (int, None, "N", "For each solver of an installed MiniZinc."),
+    "models": (str, None, "DIR", "Run your edited copy of the models."),
+}
+_FLAGS = {"settings": ["--set"], "solver_options": ["--solver-option"]}
+#: Those of them that change the instance.
+OF_AN_INSTANCE = ("settings", "blockade", "rules", "iterations")
+
+
+def taking(*names: str, **helps: str) -> Callable[[Command], Command]:
+    """Gives a command these options of a solve, in its `**given`. `helps` replace the usual."""
+
+    def parameter(name: str) -> inspect.Parameter:
+        kind, default, metavar, usual = OF_A_SOLVE[name]
+        option = typer.Option(
+            *_FLAGS.get(name, ()),
+            metavar=metavar,
+            help=helps.get(name, usual),
+            autocompletion=complete_solver if name == "solver" else None,
+        )
+        return inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=default,
+            annotation=Annotated[kind, option],
+        )
+
+    def decorate(command: Command) -> Command:
+        *own, _ = inspect.signature(command).parameters.values()
+        shared = [parameter(name) for name in OF_A_SOLVE if name in (*names, *helps)]
+        # Those that the command has after its `*` come last.
+        ordered = sorted([*shared, *own], key=lambda parameter: parameter.kind)
+        vars(command)["__signature__"] = inspect.Signature(ordered)
+        return command
+
+    return decorate
 
 
 def assigned(given: list[str] | None, option: str = "--set") -> dict[str, str]:
@@ -107,13 +119,7 @@ def assigned(given: list[str] | None, option: str = "--set") -> dict[str, str]:
     return {key.strip(): value.strip() for key, _, value in pairs}
 
 
-def load(
-    instance: str,
-    assignments: list[str] | None,
-    blockades: list[Any] | None,
-    iterations: int | None = None,
-    rules: Path | None = None,
-) -> "pyrail.Instance":
-    """The instance, with what the options change in it."""
-    settings = assigned(assignments)
-    return pyrail.load(instance, settings, rules=rules, iterations=iterations, blockade=blockades)
+def load(instance: str, given: dict[str, Any]) -> "pyrail.Instance":
+    """The instance, with what the options change in it. Those leave `given`."""
+    changes = {name: given.pop(name, None) for name in OF_AN_INSTANCE}
+    return pyrail.load(instance, assigned(changes.pop("settings")), **changes)

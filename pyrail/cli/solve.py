@@ -1,7 +1,7 @@
 """pyrail solve"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,28 +11,10 @@ from pyrail.cli.console import complain, figure, print_costs, print_json, say
 from pyrail.cli.progress import showing_progress
 
 
+@options.taking(*options.OF_A_SOLVE)
 def solve(
     instance: options.InstanceName,
-    method: options.Method = None,
-    solver: Annotated[
-        str,
-        typer.Option(
-            metavar="S",
-            help="highs, coin-bc, gecode, chuffed, or another of an installed MiniZinc.",
-            autocompletion=options.complete_solver,
-        ),
-    ] = "highs",
-    time_limit: options.TimeLimit = None,
-    iterations: options.Iterations = None,
-    workers: options.WorkerCount = None,
-    cluster: options.Cluster = None,
-    seed: options.Seed = 0,
-    assignments: options.Assignments = None,
-    blockade: options.Blockades = None,
-    rules: options.Rules = None,
-    solver_options: options.SolverOptions = None,
-    threads: options.Threads = None,
-    models: options.ModelFolder = None,
+    *,
     start: Annotated[
         str | None, typer.Option(metavar="RESULT", help="Begin from an earlier result.")
     ] = None,
@@ -41,30 +23,19 @@ def solve(
         typer.Option(metavar="DIR", help="A folder or an .xlsx. Default: results/<instance>."),
     ] = None,
     as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Solve an instance, and write its tables and its report.
 
     Example: pyrail solve junction --time-limit 60
     """
-    loaded = options.load(instance, assignments, blockade, iterations, rules)
+    loaded = options.load(instance, given)
+    given["solver_options"] = options.assigned(given["solver_options"], "--solver-option")
     out = out or Path("results", loaded.stem)
     try:
         with showing_progress() as progress:
             result = pyrail.solve(
-                loaded,
-                method=method,
-                solver=solver,
-                time_limit=time_limit,
-                workers=workers,
-                cluster=cluster,
-                seed=seed,
-                solver_options=options.assigned(solver_options, "--solver-option"),
-                threads=threads,
-                models=models,
-                start=start,
-                out=out,
-                progress=progress,
-                began=BEGAN,
+                loaded, start=start, out=out, progress=progress, began=BEGAN, **given
             )
     except pyrail.EngineError as error:
         if error.result is not None and (as_json or error.result.tables):

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from docs.site.tables import reference
 from pyrail.api.registry import SCHEMAS
-from pyrail.files.schema_docs import reference
 
 PAGE = Path(__file__).parents[2] / "docs" / "tables.md"
 

@@ -62,6 +62,8 @@ def test_solve_then_check(cli, tmp_path):
         ("generate metero made", 'Did you mean "metro"'),
         ("generate metro made --scale 0", "above 0"),
         ("generate metro made --network junction", "Leave out --network"),
+        ("generate metro made --both-ways", "is for cargo"),
+        ("compare blockade --workers 0", "at least 1"),
     ],
 )
 def test_bad_usage_gives_exit_2_and_writes_nothing(cli, words, said, tmp_path):
@@ -135,6 +137,13 @@ def test_examples_new_and_generate(cli):
     assert cli("generate", "renewal", "more", "--network", "mine", "--scale", 0.05).code == 0
     links = [list(pyrail.load(name).tables["links"]["link"]) for name in ("mine", "more")]
     assert links[0] == links[1]
+
+
+def test_made_up_cargo_goes_both_ways_if_asked(cli):
+    assert cli("generate", "cargo", "two", "--scale", 0.1, "--both-ways").code == 0
+    for draft, both in ((pyrail.load("two"), True), (pyrail.generate("cargo", scale=0.1), False)):
+        legs = set(zip(*(draft.tables["legs"][end] for end in ("from", "to")), strict=True))
+        assert any((to, start) in legs for start, to in legs) == both
 
 
 def test_version(cli):

@@ -76,13 +76,12 @@ def test_keywords_that_the_prose_names_exist(page):
             assert named <= inspect.signature(thing).parameters.keys(), function
 
 
-def test_each_option_of_solve_is_a_keyword():
-    options = {option.name for option in typer.main.get_command(app).commands["solve"].params}
-    keywords = inspect.signature(pyrail.solve).parameters.keys()
-    assert {name for name in options if {name, f"{name}s"}.isdisjoint(keywords)} <= {
-        "assignments",
-        "as_json",
-    }
+@pytest.mark.parametrize(("name", "command"), typer.main.get_command(app).commands.items())
+def test_each_option_of_a_command_is_a_keyword(name, command):
+    keywords = {*inspect.signature(getattr(pyrail, name.replace("-", "_"))).parameters, "as_json"}
+    # These two take an instance that `load` has changed so.
+    keywords |= {"blockade", "iterations"} if name in ("compare", "export") else set()
+    assert [p.name for p in command.params if {p.name, f"{p.name}s"}.isdisjoint(keywords)] == []
 
 
 @pytest.mark.parametrize("public", PUBLIC)
