@@ -18,6 +18,7 @@ from pyrail.files.schema import Cell, Column
 from pyrail.files.sheet import ERROR_TEXT, Broken, fold
 
 _YES = {"yes", "y", "true", "t", "1", "1.0", "x", "on", "ja", "oui", "sant", "wahr", "vrai"}
+_YES |= {"si", "sì", "vero", "✓", "✔"}
 _NO = {"no", "n", "false", "f", "0", "0.0", "off", "nej", "nein", "non", "falskt", "falsch", "faux"}
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _INVISIBLE = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})

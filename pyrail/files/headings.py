@@ -15,9 +15,27 @@ from pyrail.files.sheet import fold, is_blank
 _MISSPELT, _SIMILAR = 0.8, 0.6
 _BRACKETS = re.compile(r"\s*[(\[（](.*)[)\]）]\s*$")
 _WORD = re.compile(r"[A-Z]?[a-z]+|[^\W_a-z]+(?![a-z])")
-_FILLERS = {"of", "the", "in", "per", "id", "no", "nr", "number"}
-_SHORT = {"minimum": "min", "minimal": "min", "maximum": "max", "maximal": "max"}
-_SHORT |= {"latitude": "lat", "longitude": "lon", "lng": "lon", "cancellation": "cancel"}
+_FILLERS = {"of", "the", "in", "if", "per", "id", "no", "nr", "number", "count"}
+_SYNONYMS = {
+    "min": "minimum minimal shortest least",
+    "max": "maximum maximal longest",
+    "lat": "latitude",
+    "lon": "longitude lng",
+    "cancel": "cancellation cancelled",
+    "type": "kind category",
+    "start": "begin",
+    "end": "finish",
+    "arrival": "arr arrives",
+    "departure": "dep departs",
+}
+_SHORT = {word: ours for ours, words in _SYNONYMS.items() for word in words.split()}
+# What a heading may add to a column's name, as it only says what the cells are.
+_IMPLIED = {
+    Cell.CLOCK: {"time"},
+    Cell.DATE: {"date"},
+    Cell.MOMENT: {"date", "time"},
+    Cell.TEXT: {"station", "node", "hub"},
+}
 _SAMPLE = 50
 _ANY_FILE = Habits(lambda text: ".", lambda: {"dmy"}, period_hours=1)
 
@@ -41,6 +59,7 @@ class Match:
             # A hint at the form, such as hh:mm.
             return bool(re.fullmatch(r"[-hmsdy:./ ]*|id|date|time|text|yes/no|y/n", unit))
         money = column.is_money and units.CURRENCY.fullmatch(unit)
+        unit = units.CURRENCY.sub("money", unit) if column.is_money else unit
         return bool(money) or unit in ("", "-", "#") or units.same_unit(unit, column.unit)
 
 
@@ -94,7 +113,12 @@ def match_headings(
 def _says(heading: str, column: Column, cells: Callable[[], Sequence[Any]], match: Match) -> bool:
     """The same words in another order or spelt out, perhaps with a unit that can be read."""
     unit = _BRACKETS.search(heading)
-    same = _words(_BRACKETS.sub("", heading)) == _words(column.name)
+    given, ours = _words(_BRACKETS.sub("", heading)), _words(column.name)
+    added = {
+        word for word in given - ours if not (column.is_money and units.CURRENCY.fullmatch(word))
+    }
+    implied = _IMPLIED.get(column.cell, set()) if column.name != "name" else set()
+    same = ours <= given and added <= implied
     if same and column.optional and bare(heading) != fold(column.name):
         same = _fits(column, cells()) or all(map(is_blank, cells()))
     return same and (not unit or match.take_unit(column, unit[1]))
@@ -106,6 +130,9 @@ def _near_miss(column: Column, unread: Mapping[str, Sequence[Any]]) -> str:
     if alike and score < _MISSPELT and column.name != "name":
         score, near = _MISSPELT, alike[0]
     hint = f'column "{near}" is not known. Did you mean "{column.name}"?'
+    unit = "the money of the other costs" if column.is_money else column.unit
+    if unit and _BRACKETS.search(near):
+        hint += f" That is in {unit}: convert the numbers if need be."
     if not column.optional:
         missing = f'column "{column.name}" is missing ({column.meaning.rstrip(".")}). Add it.'
         return hint if score >= _SIMILAR else missing

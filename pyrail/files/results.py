@@ -1,6 +1,7 @@
 """Results on disk: a folder or a workbook, written whole and never over anything else."""
 
 import json
+import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -107,10 +108,7 @@ def write_result(
     earlier = _record_at(out)
     if not tables and earlier.get("tables"):
         write_file(failed_run_path(out), text)
-        return [
-            f"{out} still holds the solution of an earlier run, which is not this run's."
-            f" This run's record is {failed_run_path(out)}."
-        ]
+        return [_not_the_latest(out)]
     if is_workbook(out):
         tabs = [Tab(_RECORD_SHEET, ["field", "value"], list(_flatten(record)))]
         tabs += [table_tab(name, frame, known.get(name)) for name, frame in tables.items()]
@@ -127,6 +125,13 @@ def write_result(
     return [
         f'A file in the way was not as pyrail wrote it, and is kept as "{name}".' for name in kept
     ]
+
+
+def _not_the_latest(out: Path) -> str:
+    return (
+        f"{out} still holds the solution of an earlier run. The latest run found none, and its"
+        f" record is {failed_run_path(out)}."
+    )
 
 
 def _write_workbook(out: Path, data: bytes, html: str | None) -> list[str]:
@@ -183,6 +188,8 @@ def read_result(path: Path, schema: Schema) -> tuple[dict[str, Any], Tables]:
                 f"{path} {what * ('status' in record)}lacks {wanted}."
                 " Give a result of this instance that has a solution."
             )
+        if failed_run_path(path).is_file():
+            logging.getLogger(__name__).warning("Note: %s", _not_the_latest(path))
         return record, read_tables(store, stated)
 
 

@@ -19,7 +19,7 @@ from pyrail.files.grid import Cells, Grid
 from pyrail.files.numbers import decimal_marks
 from pyrail.files.schema import Cell, Column, Settings, Table
 from pyrail.files.sheet import Broken, fold, is_blank
-from pyrail.files.totals import total_rows
+from pyrail.files.totals import remark_rows, total_rows
 from pyrail.files.units import Share, currencies
 
 _ROWS_NAMED, _MOST_FAULTS = 5, 1000
@@ -102,13 +102,14 @@ def type_grid(grid: Grid, siblings: Sequence[Grid], settings: Settings | None = 
         filled &= np.array([fold(v) != grid.table.ignore_rows[1] for v in marks.values])[
             marks.codes
         ]
-    sums = total_rows(grid, filled)
-    filled &= ~sums
+    remarks = remark_rows(grid)
+    sums = total_rows(grid, filled & ~remarks)
+    filled &= ~(sums | remarks)
     index = pd.Index(grid.rows[filled], dtype="int64")
     typed = Typed(grid.table, grid.label, pd.DataFrame(index=index), np.zeros(len(index), bool))
-    if sums.any():
-        rows = ", ".join(map(str, grid.rows[sums][:_MOST_FAULTS]))
-        typed.warnings.append(f"{grid.label}, row {rows}: a row of totals, which is left out.")
+    for what, left_out in (("a row of totals", sums), ("a remark", remarks)):
+        if rows := ", ".join(map(str, grid.rows[left_out][:_MOST_FAULTS])):
+            typed.warnings.append(f"{grid.label}, row {rows}: {what}, which is left out.")
     ragged = index.isin(grid.ragged)
     messages = [grid.ragged[row] for row in index[ragged]]
     for message in dict.fromkeys(messages):

@@ -1,5 +1,6 @@
-"""Finds the rows of sums that people put under, or among, a table's rows."""
+"""Finds the rows of sums and remarks that people put under, or among, a table's rows."""
 
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -10,6 +11,23 @@ from pyrail.files.grid import Cells, Grid
 from pyrail.files.numbers import readings
 from pyrail.files.schema import Cell
 from pyrail.files.sheet import is_total
+
+_REMARK = re.compile(
+    r"\s*(?:[#*]+\s|//|\(?\d+ rows?\b|page \d|(?:exported|printed|generated|updated)\s"
+    r"|(?:sources?|notes?|remarks?|quelle|stand|källa)\s*:)",
+    re.IGNORECASE,
+)
+
+
+def remark_rows(grid: Grid) -> NDArray[np.bool_]:
+    """Which rows hold just a comment or a footnote, where one cell could not be a whole row."""
+    remarks, said = np.zeros(len(grid.rows), bool), np.zeros(len(grid.rows), int)
+    if sum(not column.may_be_blank for column in grid.table.columns) > 1:
+        for cells in grid.columns.values():
+            said += ~cells.blank
+        for cells in grid.columns.values() if (said == 1).any() else ():
+            remarks |= np.array([bool(_REMARK.match(str(v))) for v in cells.values])[cells.codes]
+    return np.asarray(remarks & (said == 1))
 
 
 def total_rows(grid: Grid, filled: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -16,6 +16,7 @@ _SPELLINGS = {
     604_800: "w wk wks week weeks",
 }
 SECONDS = {word: seconds for seconds, words in _SPELLINGS.items() for word in words.split()}
+_SIGNS = {"/": " per ", "°": "degrees", "tph": "trains per hour"}
 _PART = r"(\d[\d.,]*)\s*([a-z]+)\.?[\s,]*"
 _ELAPSED = re.compile(r"(\d+):([0-5]\d):([0-5]\d)")
 _AMOUNT = re.compile(r"(.*\d)\s*(\D+)")
@@ -55,7 +56,7 @@ def same_unit(one: str, other: str) -> bool:
     """Whether `trains/h` and `trains per hour`, say, are the same."""
 
     def words(unit: str) -> list[object]:
-        found = re.findall(r"\w+", unit.lower().replace("/", " per ").replace("°", "degrees"))
+        found = re.findall(r"\w+", re.sub("/|°|tph", lambda sign: _SIGNS[sign[0]], unit.lower()))
         return [SECONDS.get(word, fold(word).removesuffix("s")) for word in found]
 
     return bool(other) and words(one) == words(other)

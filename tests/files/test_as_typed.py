@@ -50,6 +50,10 @@ def read(tmp_path):
     [
         ("Minimum rest", "2", "min_rest", 2),
         ("Rest minimum [periods]", "2", "min_rest", 2),
+        ("Shortest rest", "2", "min_rest", 2),
+        ("Day kind", "weekday", "day_type", "weekday"),
+        ("Begin time", "10:00", "start", 36_000),
+        ("Delay cost EUR", "7", "delay_cost", 7),
         ("Type of day", "Weekday.", "day_type", "weekday"),
         ("Cost of delay (CHF)", "CHF 1'200", "delay_cost", 1200),
         ("Start (hh:mm)", "0.41667", "start", 36_000),
@@ -165,3 +169,26 @@ def test_a_result_whose_ids_a_spreadsheet_made_into_numbers(tmp_path):
     (tmp_path / "mine.csv").write_text("\n".join(rows))
     assert ",1.0," in rows[1]
     assert pyrail.check(stored / "instance", tmp_path / "mine.csv", workers=1).valid
+
+
+@pytest.mark.parametrize("remark", ["# by Planning", "Source: the register", "(2 rows)", "* draft"])
+def test_a_remark_among_or_under_the_rows_is_left_out_with_a_note(read, remark):
+    tasks, faults, warnings = read("task,length", remark, "a,1", "# 2,3", "Total,4", "", remark)
+    assert (faults, tasks["task"].tolist()) == ("", ["a", "# 2"])
+    assert "row 2, 7: a remark" in warnings and "row 5: a row of totals" in warnings
+
+
+def test_a_row_that_was_only_begun_is_no_remark(read):
+    assert "row 3, column length: it is blank" in read("task,length", "a,1", "New bridge")[1]
+
+
+def test_a_headings_unit_is_read_or_named(tmp_path):
+    for example, table, name, unit in [
+        ("junction", "links", "capacity", "tph"),
+        ("beijing-guangzhou", "speeds", "cost_per_km", "EUR/km"),
+    ]:
+        assert_same(edited(tmp_path, example, **{table: (name, f"{name} ({unit})")}), example)
+    links = tmp_path / "junction" / "links.csv"
+    links.write_text(links.read_text().replace("tph", "trains/day"))
+    with pytest.raises(pyrail.InputError, match="That is in trains per hour: convert"):
+        pyrail.load(links.parent)

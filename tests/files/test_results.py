@@ -141,12 +141,13 @@ def test_edited_tables_and_the_users_files_of_a_tables_name_are_kept(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["out", "out.xlsx"])
-def test_a_run_without_a_solution_leaves_the_one_that_is_there(tmp_path, name):
+def test_a_run_without_a_solution_leaves_the_one_that_is_there(tmp_path, name, caplog):
     write(out := tmp_path / name)
     before = contents(tmp_path)
     (note,) = write_result(out, {"format": 1, "kind": "k", "status": "infeasible"}, {}, (RUNS,), "")
     assert "still holds the solution of an earlier run" in note
     assert before.items() <= contents(tmp_path).items()
     assert json.loads(failed_run_path(out).read_text())["status"] == "infeasible"
+    assert read_result(out, SCHEMA)[0]["method"] == "m" and note in caplog.text
     write(out)
     assert not failed_run_path(out).exists()
