@@ -14,6 +14,13 @@ from tests.product.kinds import AMPLE, tiny
 
 pytestmark = posix_only
 
+# The command, without the seconds that it lets pass before its first save.
+PROMPT_SAVE = """
+import pyrail.api.runner, pyrail.cli
+pyrail.api.runner._FIRST_SAVE_SECONDS, pyrail.api.runner._SAVE_EVERY_SECONDS = 0, 0.5
+pyrail.cli.main()
+"""
+
 
 @pytest.fixture(scope="module")
 def endless(tmp_path_factory):
@@ -28,7 +35,7 @@ def running(endless, family, tmp_path):
     """A solve that has saved once."""
     words = ["solve", endless, "--method", "full", "--solver", "gecode"]
     words += ["--time-limit", 3600, "--workers", 1]
-    process = family.start("-m", "pyrail", *words, "--out", tmp_path / "résultat", "--json")
+    process = family.start("-c", PROMPT_SAVE, *words, "--out", tmp_path / "résultat", "--json")
     eventually(lambda: (tmp_path / "résultat" / "result.json").exists() or process.poll())
     assert process.poll() is None, process.communicate()
     return process
@@ -65,7 +72,7 @@ def test_after_a_kill_the_last_save_serves_as_a_start(running, endless, family, 
     assert again.objective <= again.metrics["start_objective"] == record["objective"]
 
 
-def test_a_solver_that_crashes_gives_exit_3_and_keeps_what_was_found(
+def test_a_solver_that_crashes_once_there_is_a_solution_is_a_warning(
     running, endless, family, tmp_path
 ):
     def crashed():
@@ -77,10 +84,12 @@ def test_a_solver_that_crashes_gives_exit_3_and_keeps_what_was_found(
 
     eventually(crashed)
     _, err = running.communicate()
-    assert running.returncode == 3
+    assert running.returncode == 0
     assert "crashed or ran out of memory" in err
     assert "Traceback" not in err
-    assert "crashed" in saved(endless, tmp_path)["error"]
+    record = saved(endless, tmp_path)
+    assert (record["status"], record["error"]) == ("feasible", "")
+    assert "crashed" in " ".join(record["warnings"])
     family.assert_gone()
 
 
