@@ -25,6 +25,8 @@ theme:
 # A name that ends in / stands for that folder's pages. Pages that are not listed go under "More".
 nav:
   - Home: index.md
+  - Getting started: [install.md]
+  - How to: [how-to/]
   - Planners: [renewal.md, traffic.md, disruption.md, metro.md, cargo.md]
   - Notebooks: [notebooks/]
   - Guides: [files.md, gtfs.md, commands.md, python.md, models.md, solvers.md]
@@ -40,6 +42,7 @@ plugins:
         python:
           options:
             docstring_style: google
+            extensions: [docs/site/examples.py]
             show_root_heading: true
             show_source: false
             show_signature_annotations: false

@@ -15,6 +15,7 @@ import typer
 import pyrail
 from pyrail.api.registry import KINDS
 from pyrail.cli.app import app
+from tests.gtfs.feeds import every, feed_files, zipped
 from tests.processes import ROOT, posix_only
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -38,27 +39,37 @@ def lines_of(code):
     "page", [page for page in PAGES if _BLOCK.search(page.read_text("utf-8"))], ids=name
 )
 def test_the_examples_run(page, cli, monkeypatch):
-    """In order, in one empty folder. Commands that cannot be run must at least parse."""
+    """In order, in a folder with just a made-up feed. What cannot be run must at least parse."""
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    zipped(Path(), feed_files(frequencies=every(30, "local", "back")))
     names, commands = {"__name__": "__main__"}, typer.main.get_command(app).commands
     for not_run, language, code in _BLOCK.findall(page.read_text("utf-8")):
+        plain = all(map(_PLAIN_COMMAND.fullmatch, lines_of(code)))
         if language == "python":
             compiled = compile(code, name(page), "exec")
             if not not_run:
                 exec(compiled, names)
-        elif not_run or language == "console":
+        elif not_run or (language == "console" and not plain):
             for found in filter(None, map(_PLAIN_COMMAND.match, lines_of(code))):
                 _, command, *words = shlex.split(found[0], comments=True)
                 commands[command].make_context(command, words)
-        elif all(map(_PLAIN_COMMAND.fullmatch, lines_of(code))):
+        elif plain:
             # In this process, which saves starting Python for each.
-            for line in lines_of(code):
-                ran = cli(*shlex.split(line, comments=True)[1:])
-                assert ran.code == 0, f"{line}\n{ran.out}\n{ran.err}"
+            with monkeypatch.context() as patch:
+                if language == "console":
+                    patch.setattr("pyrail.cli.progress._Log.__call__", stop_at_a_solution)
+                for line in lines_of(code):
+                    ran = cli(*shlex.split(line, comments=True)[1:])
+                    assert ran.code in (0, 130), f"{line}\n{ran.out}\n{ran.err}"
         else:
             script = "\n".join(lines_of(code))
             done = subprocess.run(["sh", "-ec", script], capture_output=True, encoding="utf-8")
             assert done.returncode == 0, f"{script}\n{done.stdout}\n{done.stderr}"
+
+
+def stop_at_a_solution(_, state):
+    if state.best is not None:
+        raise KeyboardInterrupt
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
