@@ -4,6 +4,7 @@ import hashlib
 import re
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -20,7 +21,7 @@ from pyrail.engine.problem import Outcome, Problem, Status
 from pyrail.engine.rules_file import FOLDER, OWN_COST, Rule, RulesFile
 from pyrail.engine.solve import Engine
 from pyrail.engine.substitution import compile_flat
-from pyrail.errors import Fault, ModelError, OutOfTimeError
+from pyrail.errors import EngineError, Fault, ModelError, OutOfTimeError
 from pyrail.files.dataset import Dataset
 from pyrail.files.schema import Tables
 
@@ -29,8 +30,9 @@ T = TypeVar("T")
 _MODEL = f"{FOLDER}evaluate.mzn"
 # A solution that cannot be evaluated is lost, so this much is allowed even past the time limit.
 _LEAST_SECONDS = 20.0
-# Solvers and files hold amounts to about six digits.
-_SLACK = 1e-5
+# Solvers hold amounts to about nine digits, and files to about six. Slack lowers an own cost, so
+# the less is tried first where there is one.
+_SLACKS = (1e-8, 1e-5)
 _MOST_RULES_NAMED = 10
 # The share of the time left that may be kept for evaluating the last solution.
 _MOST_RESERVED = 0.2
@@ -118,20 +120,23 @@ class OwnRules:
 
     def _evaluate(self, context: Context, given: Mapping[str, Any], explain: bool) -> Evaluation:
         real = [n for n, v in given.items() if n not in self._data and _is_real(v)]
-        loose: list[str] = []
+        slack = 0.0
 
         def attempt(rules: list[Rule]) -> Outcome:
-            return self._solve_fixed(context, self.file.keeping(rules), given, loose)
+            return self._solve_fixed(
+                context, self.file.keeping(rules), given, real if slack else [], slack
+            )
 
         left, faults = list(self.file.rules), list[Fault]()
         outcome = attempt(left)
-        if real and not outcome.answer:
-            loose += real
+        slacks = [*_SLACKS[not self.has_cost :]] if real else []
+        while slacks and not outcome.answer:
+            slack = slacks.pop(0)
             try:
                 outcome = attempt(left)
             except ModelError:
                 # A rule that is not linear in amounts can be judged only at their exact values.
-                loose.clear()
+                slack, slacks = 0.0, []
         if outcome.answer:
             return Evaluation(cost=outcome.answer.objective)
         while not outcome.answer and len(faults) < (_MOST_RULES_NAMED if explain else 1):
@@ -150,7 +155,12 @@ class OwnRules:
         return Evaluation(tuple(faults) or (outside,))
 
     def _solve_fixed(
-        self, context: Context, file: RulesFile, given: Mapping[str, Any], loose: list[str]
+        self,
+        context: Context,
+        file: RulesFile,
+        given: Mapping[str, Any],
+        loose: list[str],
+        slack: float,
     ) -> Outcome:
         """With the decisions fixed, those in `loose` to within the slack."""
         data = {**self._data, **given}
@@ -160,7 +170,7 @@ class OwnRules:
             lines += (
                 f"array[int] of float: given_{name};\n"
                 f"constraint let {{ any: x = array1d({name}); any: v = given_{name} }} in forall"
-                f" (i in index_set(v)) (let {{ float: slack = {_SLACK} * max(1.0, abs(v[i])) }}"
+                f" (i in index_set(v)) (let {{ float: slack = {slack} * max(1.0, abs(v[i])) }}"
                 " in v[i] - slack <= x[i] /\\ x[i] <= v[i] + slack);\n"
             )
         models = self._joined(file)
@@ -185,9 +195,10 @@ class OwnRules:
             models = self._joined(self.file.keeping(rules))
             engine = replace(context.engine, models=models) if problem else self._alone(models)
             seconds = max(_LEAST_SECONDS / 4, context.remaining / (len(self.names) + 1))
-            status = engine.satisfy(
-                problem or Problem(_MODEL, self._data), seconds, context.poll_interrupt
-            )
+            status = Status.UNKNOWN
+            with suppress(EngineError):
+                asked = problem or Problem(_MODEL, self._data)
+                status = engine.satisfy(asked, seconds, context.poll_interrupt)
             return None if status == Status.UNKNOWN else status == Status.INFEASIBLE
 
         rules = list(self.file.rules)

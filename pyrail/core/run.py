@@ -147,13 +147,11 @@ class Run(Context):
     def prove_infeasible(self, clash: str) -> None:
         """Say why there is no solution. The user's rules that have a part in it are added."""
         self.clash = clash
-        if self.own:
-            with suppress(EngineError):
-                if rules := self.own.clash(self, self.refuted):
-                    together = f"rule {rules[0]} cannot be met."
-                    if rules[1:]:
-                        together = f"rules {' and '.join(map(str, rules))} cannot all be met."
-                    self.clash = f"Your {together} {clash}".strip()
+        if self.own and (rules := self.own.clash(self, self.refuted)):
+            together = f"rule {rules[0]} cannot be met."
+            if rules[1:]:
+                together = f"rules {' and '.join(map(str, rules))} cannot all be met."
+            self.clash = f"Your {together} {clash}".strip()
 
     def iterations(self) -> pd.DataFrame:
         frame = pd.DataFrame(self.history, columns=["seconds", "objective", "bound", "step"])

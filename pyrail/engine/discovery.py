@@ -47,6 +47,11 @@ def driver_for(solver: str) -> NativeDriver:
         installed = installed_driver()
         if installed and _can_run(installed, solver):
             return installed
+        return embedded_driver()
+
+
+def embedded_driver() -> NativeDriver:
+    with _lock:
         return _embedded(chosen_folder())
 
 

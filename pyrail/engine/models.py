@@ -66,8 +66,12 @@ class Models:
         """With a user's rules and their data in the models of the planner of this vocabulary."""
         home = f"{posixpath.dirname(vocabulary)}/"
         ours = [text for name, text in self.files.items() if name.startswith(home)]
-        # A name of the vocabulary cannot be declared again. Any other of ours gives no trouble.
-        taken = declared_in(ours) - declared_in(self.needed_by(vocabulary).values())
+        public = [item for text in self.needed_by(vocabulary).values() for item in items_of(text)]
+        # The user's names hide ours. Of the vocabulary only data can be hidden, and only by data,
+        # so that a copied declaration cannot cut a rule off from the decisions.
+        data_names = {item.name for _, item in rules.items if item.is_parameter}
+        kept = {item.name for item in public if not (item.is_parameter and item.name in data_names)}
+        taken = declared_in(ours) - kept
         own = rules.model_files(data, taken)
         return replace(self, own=own, own_labels=rules.labels, own_home=home)
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection, Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 
-from pyrail.engine.discovery import counts_whole, driver_for, takes_seed
-from pyrail.engine.drivers import Job, Message, Poll
+from pyrail.engine.discovery import counts_whole, driver_for, embedded_driver, takes_seed
+from pyrail.engine.drivers import Job, Message, NativeDriver, Poll
 from pyrail.engine.dzn import to_dzn
 from pyrail.engine.models import Models, amount_folder
 from pyrail.engine.overflow import overflow_in
@@ -21,8 +21,6 @@ _MEMORY_WORDS = ("memory", "alloc", "abort")
 _NO_SOLVER = "org.minizinc.mzn-fzn"
 _FLAT = "flat.fzn"
 _LONGEST_SECONDS = 2_000_000
-
-
 # What the embedded runtime's 2 GB hold with room to spare; see docs/solvers.md.
 _MOST_EMBEDDED_TERMS = 3_000_000
 
@@ -89,7 +87,8 @@ class Engine:
         # A user's flags may set a gap too.
         exact = self.whole_amounts or not (gap or self.flags.get(self.solver))
         log = SolverLog(self.solver, exact)
-        with closing(self._stream(problem, args, began + seconds + grace, poll, warn)) as messages:
+        driver, deadline = driver_for(self.solver), began + seconds + grace
+        with closing(self._stream(driver, problem, args, deadline, poll, warn)) as messages:
             for message in messages:
                 if (answer := log.take(message)) and on_answer:
                     on_answer(answer)
@@ -130,13 +129,29 @@ class Engine:
     def _compile(
         self, problem: Problem, args: list[str], seconds: float, poll: Poll, warn: Warn
     ) -> Message:
-        *_, last = self._stream(problem, args, time.monotonic() + seconds, poll, warn)
+        job, driver = (
+            (problem, args, time.monotonic() + seconds, poll, warn),
+            driver_for(self.solver),
+        )
+        try:
+            *_, last = self._stream(driver, *job)
+        except EngineError as error:
+            if isinstance(error, ModelError) or driver.origin == "embedded":
+                raise
+            # Debian's build of 2.10.0 aborts while it writes some models as JSON.
+            *_, last = self._stream(embedded_driver(), *job)
         if last["type"] == "overrun":
             raise OutOfTimeError(f"The time limit came while {problem.model} was compiling.")
         return last
 
     def _stream(
-        self, problem: Problem, args: list[str], deadline: float, poll: Poll, warn: Warn
+        self,
+        driver: NativeDriver,
+        problem: Problem,
+        args: list[str],
+        deadline: float,
+        poll: Poll,
+        warn: Warn,
     ) -> Generator[Message]:
         """MiniZinc's messages. A fault or a crash is raised, and a warning passed on."""
         if not self.holds(problem.terms):
@@ -145,22 +160,12 @@ class Engine:
                 " the embedded runtime's 2 GB hold. An installed MiniZinc has no such limit."
             )
         solver = _NO_SOLVER if "-g" in args else self.solver
-        job = Job(
-            (
-                "--solver",
-                solver,
-                "-I",
-                amount_folder(self.whole_amounts),
-                *args,
-                problem.model,
-                "data.dzn",
-            ),
-            self.models.needed_by(problem.model)
-            | {"data.dzn": to_dzn(self.models.data_for(problem))},
-            (_FLAT,) if _FLAT in args else (),
-        )
+        options = ("--solver", solver, "-I", amount_folder(self.whole_amounts), *args)
+        data = {"data.dzn": to_dzn(self.models.data_for(problem))}
+        files = self.models.needed_by(problem.model) | data
+        job = Job((*options, problem.model, *data), files, (_FLAT,) if _FLAT in args else ())
         complaints: list[str] = []
-        with closing(driver_for(self.solver).stream(job, deadline, poll)) as messages:
+        with closing(driver.stream(job, deadline, poll)) as messages:
             for message in messages:
                 if message["type"] == "stdout" and self.solver in _NARROW:
                     if excess := overflow_in(message["value"]):

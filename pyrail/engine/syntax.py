@@ -65,11 +65,19 @@ class Item:
         return words[words.index(":") + 1] if self.kind == "declaration" and ":" in words else ""
 
     @property
+    def is_callable(self) -> bool:
+        return self.tokens[0] in ("function", "predicate", "test", "annotation")
+
+    @property
+    def is_parameter(self) -> bool:
+        """Whether it declares data: no decision, function or type."""
+        plain = self.kind == "declaration" and not (self.is_callable or self.tokens[0] == "type")
+        return plain and self.name != "" and "var" not in self.outer
+
+    @property
     def is_open(self) -> bool:
         """Whether it declares a parameter and gives it no value."""
-        callable_or_type = self.tokens[0] in ("function", *_NAMING) and self.tokens[0] != "enum"
-        plain = self.kind == "declaration" and self.name != "" and not callable_or_type
-        return plain and not {"var", "="} & set(self.outer)
+        return self.is_parameter and "=" not in self.outer
 
     @property
     def is_output(self) -> bool:

@@ -50,6 +50,17 @@ def test_an_amount_may_miss_by_its_rounding_and_no_more(folder):
     assert not pyrail.check(folder, PLAN, rules="constraint 3 * power[2] >= 1.001;").valid
 
 
+def test_rounding_takes_nothing_off_an_own_cost(folder):
+    rules = "constraint power[1] >= 1 + 1e-9; own_cost = 1000 * sum(power);"
+    assert pyrail.check(folder, PLAN, rules=rules).costs["own"] == pytest.approx(1333.333, abs=1e-3)
+
+
+def test_own_data_may_have_a_name_of_the_vocabulary_and_a_decision_may_not(folder):
+    assert pyrail.check(folder, PLAN, rules="int: link_name = 3; own_cost = link_name;").valid
+    with pytest.raises(pyrail.ModelError, match="lamps"):
+        pyrail.check(folder, PLAN, rules="array[LINK] of var int: lamps; constraint lamps[1] = 0;")
+
+
 def test_infeasible_names_the_rules_in_the_clash_and_no_other(folder):
     rules = """constraint :: "idle" lamps[1] <= 2;
     constraint :: "ends only" forall (l in LINK where l > 1) (lamps[l] = 0);"""

@@ -50,6 +50,12 @@ def test_an_installed_minizinc_runs_the_solvers_that_it_really_has(install, monk
         choose_solver("highs")
 
 
+def test_the_embedded_minizinc_compiles_what_an_installed_one_crashes_on(install):
+    install('case "$*" in *--fzn-format*) exit 134;; esac')
+    assert driver_for("highs").origin == "installed"
+    assert "long_trains" in Engine(Models.load()).flatten(PROBE, 120)
+
+
 def test_any_other_solver_of_an_installed_minizinc_serves(install):
     listed = [{"id": "org.example.fast", "name": "Fast", "version": "1", "tags": ["cp"]}]
     install(f"""
