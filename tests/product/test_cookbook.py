@@ -1,0 +1,73 @@
+"""Runs each recipe of the cookbook, and reads from the result's tables that it does as it says."""
+
+import re
+import shlex
+from functools import cache
+
+import pytest
+
+import pyrail
+from tests.processes import ROOT
+from tests.product.kinds import AMPLE
+
+SECTIONS = (ROOT / "docs" / "cookbook.md").read_text("utf-8").split("\n## ")[1:]
+RECIPES = {
+    title: (re.search(r"\$ pyrail solve (.*)", section)[1], rules)
+    for section in SECTIONS
+    for title, rules in re.findall(r"(?s)### ([^\n]*).*?```minizinc\n(.*?)```", section)
+}
+
+
+def one(result, table, query, column):
+    return result.tables[table].query(query)[column].item()
+
+
+def connection_holds(result):
+    leaves = one(result, "timetable", "train == 'IC2' and `from` == 'C'", "departure")
+    return leaves >= one(result, "timetable", "train == 'S1' and to == 'C'", "arrival") + 720
+
+
+def late_trains(result):
+    last = result.tables["timetable"].groupby("train").tail(1)
+    return (last["arrival"] > last["planned_arrival"]).sum()
+
+
+def calls(result, query):
+    return result.tables["timetable"].query(query)
+
+
+#: Each is false of the example's own solution.
+EFFECTS = {
+    "Hold a connection": connection_holds,
+    "Keep stock from turning at a station": lambda r: (
+        r.tables["turns"].query("station == 'D' and to_train.str.startswith('IC')").empty
+    ),
+    "Charge for each train that ends late": lambda r: r.costs.get("own") == 25 * late_trains(r),
+    "Promise a frequency": lambda r: (
+        calls(r, "line == 'Red' and direction == 'down' and station == 'EAS'")["departure"]
+        .diff()
+        .max()
+        <= 360
+    ),
+    "Stand longer at a busy station": lambda r: (
+        calls(r, "station == 'CEN'").eval("departure - arrival").min() >= 60
+    ),
+}
+
+
+@cache
+def solved(command, rules=None):
+    example, *words = shlex.split(command)
+    pairs = list(zip(words[::2], words[1::2], strict=True))
+    settings = dict(value.split("=") for flag, value in pairs if flag == "--set")
+    method = dict(pairs).get("--method")
+    return pyrail.solve(example, method=method, settings=settings, rules=rules, **AMPLE)
+
+
+@pytest.mark.parametrize("title", {**RECIPES, **EFFECTS})
+def test_a_recipe_has_its_effect(title):
+    command, rules = RECIPES[title]
+    result = solved(command, rules)
+    assert result.valid and not [w for w in result.warnings if "MiniZinc warns" in w]
+    assert EFFECTS[title](result)
+    assert not EFFECTS[title](solved(command))
