@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,7 @@ class Demand:
     #: The queues were counted at this time: those who enter in its second replace all who wait.
     counted_at: int | None = None
 
-    @property
+    @cached_property
     def passengers(self) -> float:
         return float(self.per_second @ (self.end - self.start))
 

@@ -137,8 +137,8 @@ class Controller:
     ) -> dict[str, Incumbent]:
         """A proposal's plan after each hand that has a part in it."""
         stages, incumbent = {}, self.incumbent
-        if level is not LOWER_LEVEL and self.steps == 1:
-            # The first new frequencies come with new speeds, which no solver has chosen.
+        if level is not LOWER_LEVEL:
+            # New frequencies come with new speeds, which no solver has chosen.
             kept = incumbent.begun(tuple(proposal), step.now)
             if same := build_from_frequencies(incumbent.forecast, kept, step.edges, None):
                 stages[BUILDER] = incumbent.changed(same)
@@ -149,10 +149,15 @@ class Controller:
 
     def _adopt(self, stages: dict[str, Incumbent]) -> None:
         """Take the last of these plans if it is better, and credit each stage with its gain."""
-        if self.edited or [*stages.values()][-1].beats(self.incumbent):
+        last = [*stages.values()][-1]
+        if self.edited or last.beats(self.incumbent):
+            cost = self.incumbent.cost
             for source, plan in stages.items():
-                self.gains[source] += self.incumbent.cost - plan.cost
-                self.incumbent = plan
+                # New frequencies undo the search's work. Doing it again is no one's gain or loss.
+                reached = max(last.cost, min(cost, plan.cost))
+                self.gains[source] += cost - reached
+                cost = reached
+            self.incumbent = last
 
     def _log(
         self,

@@ -4,7 +4,9 @@ Trips are spread evenly and take the best profiles for their loads. Each is then
 the nearest time at which it has a train and its platforms.
 """
 
+from collections import deque
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,8 +20,8 @@ from pyrail.metro.models.simulator.simulate import Simulation
 from pyrail.metro.models.speed_profiles import HASTE, best_runs
 from pyrail.metro.rules.limits import allowed, phase_of
 
-#: Frequencies that need more trips dropped than this are far from what can run.
-_MOST_DROPPED = 40
+#: Frequencies that need more trials than this, each with a trip fewer, are far from what can run.
+_MOST_TRIALS = 80
 # Fixed trips this long after the end are out of any plan's way.
 _NEAR_SECONDS = 4 * 3600
 
@@ -37,30 +39,56 @@ def build_from_frequencies(
 
     Without `trains`, or with `adapt = "speed"`, the plan's own trips get the best profiles.
     """
-    metro, counts = forecast.metro, np.array(trains)
-    as_planned = trains is None or metro.settings.adapt == "speed"
     if len(edges) < 2:
         return kept
-    for _ in range(_MOST_DROPPED):
+    metro, first = forecast.metro, int(edges[0])
+    planned = {route: forecast.plan[route].leaves[len(trips) :] for route, trips in kept.items()}
+    if trains is None or metro.settings.adapt == "speed":
+        with suppress(_NoSlotError):
+            return _Builder(forecast, kept, planned, first).lay()
+        return None
+    runnable = np.array([np.histogram(leaves, edges)[0] for leaves in planned.values()])
+    # Two ways to thin the service take turns, so the one that drops fewer trips wins.
+    trials = deque((np.array(trains), thin) for thin in (_latest_before, _furthest_above))
+    for _ in range(_MOST_TRIALS):
+        counts, thin = trials.popleft()
         wanted = {
-            route: forecast.plan[route].leaves[len(trips) :]
-            if as_planned
-            else _evenly(metro, route, trips, edges, counts[place])
-            for place, (route, trips) in enumerate(kept.items())
+            route: _evenly(metro, route, trips, edges, own)
+            for (route, trips), own in zip(kept.items(), counts, strict=True)
         }
         try:
-            return _Builder(forecast, kept, wanted, int(edges[0])).lay()
+            return _Builder(forecast, kept, wanted, first).lay()
         except _NoSlotError as failure:
-            if as_planned:
-                return None
-            own = counts[list(kept).index(failure.route)]
-            spare = (own - 1) * metro.routes[failure.route].max_headway >= np.diff(edges)
-            earlier = edges[:-1] <= max(failure.time, edges[0])
-            phases = [*np.flatnonzero((own > 0) & earlier), *np.flatnonzero(spare & earlier)]
-            if not phases:
-                return None
-            own[phases[-1]] -= 1
+            routes = [metro.routes[route] for route in kept]
+            if dropped := thin(failure, routes, edges, counts, runnable):
+                counts[dropped] -= 1
+                trials.append((counts, thin))
+            elif not trials:
+                break
     return None
+
+
+def _latest_before(
+    failure: _NoSlotError, routes: list[Route], edges: Ints, counts: Ints, _: Ints
+) -> tuple[int, int] | None:
+    """The route that failed, and the last phase until then that can spare a trip."""
+    place = [route.index for route in routes].index(failure.route)
+    spare = (counts[place] - 1) * routes[place].max_headway >= np.diff(edges)
+    earlier = edges[:-1] <= max(failure.time, edges[0])
+    phases = [*np.flatnonzero((counts[place] > 0) & earlier), *np.flatnonzero(spare & earlier)]
+    return (place, phases[-1]) if phases else None
+
+
+def _furthest_above(
+    failure: _NoSlotError, routes: list[Route], edges: Ints, counts: Ints, runnable: Ints
+) -> tuple[int, int] | None:
+    """Of the routes in its way, the route and phase with most trips beyond the plan that runs."""
+    own = next(route for route in routes if route.index == failure.route)
+    near = [r.index == own.back or not {*r.platforms}.isdisjoint(own.platforms) for r in routes]
+    # A failure at the very end is a depot that the route itself has emptied.
+    blamed = near if failure.time < edges[-1] else [route is own for route in routes]
+    surplus = (counts - runnable) * np.array(blamed)[:, None]
+    return divmod(int(surplus.argmax()), surplus.shape[1]) if surplus.max() > 0 else None
 
 
 def _evenly(metro: Metro, route: int, kept: Trips, edges: Ints, counts: Ints) -> Ints:

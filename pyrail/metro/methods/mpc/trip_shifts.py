@@ -102,18 +102,27 @@ class _Chain:
         """Less what each trip saves its passengers, against the next train of another route."""
         forecast, index = self.forecast, self.route.index
         cost = np.zeros((len(self.rows) - 1, len(self.shifts), len(self.shifts)))
+        alone = []
         for queue in queues_of(forecast, (index,)):
-            stop = dict(forecast.queues.served[queue])[index]
-            times = self.trips.departure[:, stop, None] + self.shifts
+            stops = dict(forecast.queues.served[queue])
+            times = self.trips.departure[:, stops[index], None] + self.shifts
+            came = joined_queue(forecast, queue, times)
+            if len(stops) == 1:
+                alone.append((came, times.max() - times))
+                continue
             calls = serving(forecast, queue)
             others = forecast.calls.departure[calls[forecast.calls.route[calls] != index]]
             others = np.concatenate([[times.min() - 1], others, [times.max()]])
             others.sort()
             following = np.searchsorted(others, times[1:])
-            came = joined_queue(forecast, queue, times)
             taken = joined_queue(forecast, queue, others[following - 1])
             boarding = came[1:, None, :] - np.maximum(came[:-1, :, None], taken[:, None, :])
             cost -= boarding * (others[following] - times[1:])[:, None, :]
+        if alone:
+            # With no other route in between, the sum over queues is a product of matrices.
+            came, saved = np.moveaxis(np.array(alone), 0, -1)
+            cost += np.einsum("taq,tbq->tab", came[:-1], saved[1:])
+            cost -= (came[1:] * saved[1:]).sum(axis=-1)[:, None, :]
         return cost
 
     def crowding_cost(self) -> Floats:

@@ -14,7 +14,8 @@ def between(forecast: Simulation, route: int, by_trip: Floats, edges: Ints) -> F
 
 
 def queues_of(forecast: Simulation, routes: tuple[int, ...]) -> list[int]:
-    return [queue for queue, own in enumerate(forecast.queues.served) if dict(own).keys() & routes]
+    served = enumerate(forecast.queues.served)
+    return [queue for queue, own in served if any(route in routes for route, _ in own)]
 
 
 def entered(forecast: Simulation, queue: int, times: Ints) -> Floats:
@@ -33,8 +34,10 @@ def batches_of(forecast: Simulation, queue: int) -> tuple[Ints, Ints, Floats]:
 
 def joined_queue(forecast: Simulation, queue: int, times: Ints) -> Floats:
     """How many have joined a queue by each time, from the street and from other trains."""
-    batch = np.searchsorted(batches_of(forecast, queue)[1], times, "right")
-    changed: Floats = forecast.batches.total[forecast.batches.first[queue] + batch]
+    batches = forecast.batches
+    first, last = batches.first[queue], batches.last[queue]
+    batch = batches.time[first + 1 : last + 1].searchsorted(times, "right")
+    changed: Floats = batches.total[first + batch]
     return entered(forecast, queue, times) + changed
 
 

@@ -1,6 +1,7 @@
 """Rule 5: the passenger simulator, which prices every timetable and is the loop's plant."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 from pyrail.errors import InputError
 from pyrail.metro.data.demand import MARGIN_SECONDS, NEVER_HOME
 from pyrail.metro.data.instance import Metro
+from pyrail.metro.data.network import Route
 from pyrail.metro.data.regular import FOLLOWED_SECONDS
-from pyrail.metro.data.timetable import Plan, joined
+from pyrail.metro.data.timetable import Plan, Trips, joined
 from pyrail.metro.models.simulator.boarding import DEPART, Batches, Calls, Gone, Trains, ride
 from pyrail.metro.models.simulator.queues import Queues, build_queues
 from pyrail.metro.models.speed_profiles import trip_kwh
@@ -88,11 +90,17 @@ def _simulate(metro: Metro, plan: Plan, until: int) -> Simulation:
         events = events[past:]
     exited, exit_seconds = (exits + ride(events, *state)).tolist()
     hours = (exit_seconds - queues.entry_seconds) / 3600
-    kwh = sum(float(trip_kwh(route, plan[route.index].runs).sum()) for route in metro.routes)
+    kwh = sum(map(_kwh, metro.routes, plan))
     energy = kwh * metro.settings.energy_weight
     return Simulation(
         metro, plan, service, network, queues, calls, batches, exited, hours, kwh, energy
     )
+
+
+@lru_cache(maxsize=256)
+def _kwh(route: Route, trips: Trips) -> float:
+    """A proposal changes few routes, so most are known."""
+    return float(trip_kwh(route, trips.runs).sum())
 
 
 def _dismiss(queues: Queues, batches: Batches, time: int, gone: Gone) -> float:
