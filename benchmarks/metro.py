@@ -3,15 +3,24 @@
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import pyrail
 from benchmarks.measuring import Measured, measure, print_table, run_parts
+from benchmarks.metro_bound import lower_bound
+from pyrail.engine.models import Models
+from pyrail.engine.solve import Engine
 from pyrail.metro.data.tables import read_plan
-from pyrail.metro.models.simulator.simulate import simulate
-from pyrail.metro.rules.delays import propagate_all
+from pyrail.metro.data.timetable import with_routes
+from pyrail.metro.methods.mpc.timetable_builder import build_from_frequencies
+from pyrail.metro.models.absorption import HIGHER, higher_problem, new_trains
+from pyrail.metro.models.simulator.simulate import Simulation, simulate
+from pyrail.metro.rules.delays import next_hold, propagate_all
 
 CITY = "instances/bengaluru"
 HEADER = (
@@ -35,6 +44,11 @@ DELAYS = pd.DataFrame(
     ],
     columns=["line", "station", "time", "seconds"],
 )
+HOURS = {"Unsaturated": ("12:00", "13:00"), "Over-saturated": ("08:30", "09:30")}
+_SHOWN = """
+array[PLATFORM, NEAR] of var Amount: boarding :: add_to_output = absorbed;
+array[PLATFORM, NEAR] of var Amount: not_boarding :: add_to_output = left;
+"""
 
 
 def row(name: str, run: Measured) -> list[object]:
@@ -95,24 +109,114 @@ def methods(data: Path) -> None:
 
 
 def delays(data: Path) -> None:
-    city = data / CITY
-    calm, disturbed = pyrail.load(city, PEAK), pyrail.load(city, PEAK, tables={"delays": DELAYS})
+    city, peak = data / CITY, {"start": PEAK["start"], "end": PEAK["end"]}
+
+    def rows(folder: str) -> Iterator[list[object]]:
+        calm = pyrail.solve(city, settings=peak, out=folder)
+        for minutes in (5, 15):
+            disturbed = pyrail.load(
+                city, peak, tables={"delays": DELAYS.assign(seconds=60 * minutes)}
+            )
+            metro = disturbed.data
+            plan, _, _ = read_plan(metro, calm.tables["timetable"])
+            held = simulate(metro, propagate_all(metro, plan)).cost
+            controlled = pyrail.solve(disturbed, start=folder)
+            first, _ = next_hold(metro, plan, list(metro.delays))
+            bound = lower_bound(metro, plan, first.time + 1)
+            yield [
+                *(minutes, calm.objective, held),
+                *(controlled.objective, f"{1 - controlled.objective / held:.2%}", controlled.valid),
+                *(bound, f"{1 - bound / held:.2%}"),
+            ]
+
+    header = (
+        "Minutes each",
+        "No delays",
+        "Plan held",
+        "Control",
+        "Gain",
+        "Valid",
+        "Bound",
+        "Most gain",
+    )
     with tempfile.TemporaryDirectory() as folder:
-        undisturbed = pyrail.solve(calm, out=f"{folder}/calm")
-        controlled = pyrail.solve(disturbed, start=f"{folder}/calm")
-    metro = disturbed.data
-    plan, _, _ = read_plan(metro, undisturbed.tables["timetable"])
-    rows = [
-        ("No delays", undisturbed.objective, undisturbed.valid),
-        (
-            "That plan kept, and the delays spread",
-            simulate(metro, propagate_all(metro, plan)).cost,
-            None,
-        ),
-        ("The loop, from that plan", controlled.objective, controlled.valid),
-    ]
-    print_table("Three delays of five minutes in Bengaluru's peak", ("Run", "Cost", "Valid"), rows)
+        print_table("Three delays in Bengaluru's peak", header, rows(f"{folder}/calm"))
+
+
+def accuracy(data: Path) -> None:
+    """Table 7. The model has its data from the regular service, as at the loop's first step."""
+    metro = pyrail.load(data / CITY, {"horizon_phases": 16}).data
+    regular = simulate(metro, metro.regular)
+    models = Models.load()
+    engine = Engine(models.adding(HIGHER, models.files[HIGHER] + _SHOWN))
+
+    def rows() -> Iterator[list[object]]:
+        for group, service in product(metro.groups, ("regular", "chosen")):
+            kept = {route: metro.regular[route][:0] for route in group}
+            problem = higher_problem(regular, kept, metro.phase_edges, None)
+            trains, plan = problem.data["planned_trains"], metro.regular
+            if service == "chosen":
+                chosen = new_trains(problem, engine.solve(problem, 600, gap=0.002).answer)
+                trips = build_from_frequencies(regular, kept, metro.phase_edges, chosen)
+                plan = with_routes(plan, trips)
+                trains = np.array(
+                    [np.histogram(trips[r].leaves, metro.phase_edges)[0] for r in group]
+                )
+            fixed = dict.fromkeys(("planned_trains", "fewest_trains", "most_trains"), trains)
+            answer = engine.solve(replace(problem, data=problem.data | fixed), 600).answer
+            boarding, left = (np.sum(answer[name], axis=0) for name in ("boarding", "not_boarding"))
+            simulation = simulate(metro, plan)
+            truth = sum(_by_phase(simulation, route) for route in group)
+            errors = abs(np.array([boarding + left, boarding]) / truth - 1)
+            shares = [f"{f(own):.2%}" for f in (np.min, np.max, np.mean) for own in errors]
+            yield [metro.routes[group[0]].line, service, *shares]
+
+    columns = (f"{of} {count}" for of in ("Least", "Most", "Mean") for count in ("AWP", "ABP"))
+    title = "The absorption model's error against the simulator, over 16 phases"
+    print_table(title, ("Line", "Frequencies", *columns), rows())
+
+
+def _by_phase(simulation: Simulation, route: int) -> np.ndarray:
+    """Those who wait for a route's trips of each phase, and those who board them."""
+    metro, calls = simulation.metro, simulation.network.calls[route]
+    boarded, left = (
+        part[calls].sum(axis=1) for part in (simulation.calls.boarded, simulation.calls.left_behind)
+    )
+    # As in the model, the phases begin with the last trip before the plan.
+    edges = metro.phase_edges - metro.settings.start + metro.before[route].leaves[-1]
+    leaves = simulation.service[route].leaves
+    boarding = np.diff(np.interp(edges, leaves, np.cumsum(boarded)))
+    return np.array([boarding + np.interp(edges[1:], leaves, left), boarding])
+
+
+def breakpoints(data: Path) -> None:
+    """Table 8: one step over an hour, from the regular service."""
+
+    def rows() -> Iterator[list[object]]:
+        for case, (start, end) in HOURS.items():
+            for method, count in (("single-level", 1), ("single-level", 4), ("bilevel", None)):
+                settings = {"start": start, "end": end, "control_seconds": 1800}
+                city = pyrail.load(
+                    data / CITY, settings | {"breakpoints": count} if count else settings
+                )
+                now = city.settings.start - city.settings.dwell_seconds
+                step = pyrail.control_step(city, now, method=method, time_limit=120)
+                saving = f"{1 - step.objective / step.objective_before:.2%}"
+                seconds, status = float(step.steps["seconds"].sum()), step.steps["status"].iloc[-1]
+                yield [
+                    case,
+                    method,
+                    count,
+                    step.objective_before,
+                    step.objective,
+                    saving,
+                    seconds,
+                    status,
+                ]
+
+    header = ("Case", "Method", "Breakpoints", "Regular", "Cost", "Saving", "Seconds", "Status")
+    print_table("One step in Bengaluru", header, rows())
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [simulator, small, day, methods, delays])
+    run_parts(__doc__, [simulator, small, day, methods, delays, accuracy, breakpoints])
