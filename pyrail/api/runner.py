@@ -11,6 +11,7 @@ from pyrail.api.finalize import Finalizer
 from pyrail.api.request import LEEWAY_SECONDS, Request
 from pyrail.api.save import keep, write
 from pyrail.core.interrupts import Interrupts
+from pyrail.core.own_rules import ContradictionError
 from pyrail.core.result import Result
 from pyrail.core.run import Progress, Run, as_engine_error
 from pyrail.core.solution import Solution
@@ -50,6 +51,8 @@ def execute(
                 interrupts.hold()
         except KeyboardInterrupt:
             run.stop.set()
+        except ContradictionError as proof:
+            run.clash = str(proof)
         except OutOfTimeError as late:
             run.warn(str(late))
         except (EngineError, MemoryError) as error:

@@ -21,7 +21,7 @@ from pyrail.engine.problem import Outcome, Problem, Status
 from pyrail.engine.rules_file import FOLDER, OWN_COST, Rule, RulesFile
 from pyrail.engine.solve import Engine
 from pyrail.engine.substitution import compile_flat
-from pyrail.errors import EngineError, Fault, ModelError, OutOfTimeError
+from pyrail.errors import EngineError, Fault, InputError, ModelError, OutOfTimeError
 from pyrail.files.dataset import Dataset
 from pyrail.files.schema import Tables
 
@@ -56,6 +56,10 @@ class Evaluation:
     faults: tuple[Fault, ...] = ()
     #: None if a rule is broken.
     cost: float | None = None
+
+
+class ContradictionError(InputError):
+    """Compiling alone has shown that no solution keeps the rules."""
 
 
 class OwnRules:
@@ -95,12 +99,17 @@ class OwnRules:
         self._alone(self.models).verify(problem, seconds, context.poll, context.warn)
 
     def flat(self, context: Context) -> FlatRules:
-        """The rules and the own cost over the decisions. They are compiled once."""
+        """The rules and the own cost over the decisions. They are compiled once.
+
+        If it raises `ContradictionError` in a method, the result is `infeasible`.
+        """
         if self._flat is None:
             began = time.monotonic()
             self._flat = flat_rules(context, Problem(_MODEL, self._data), self._alone(self.models))
             # Evaluating the last solution takes about as long.
             context.reserve(min(time.monotonic() - began, _MOST_RESERVED * context.remaining))
+        if not self._flat.columns:
+            raise ContradictionError(describe_clash(self.clash(context) or self.file.rules))
         return self._flat
 
     def matrix(self, context: Context) -> Matrix | None:
@@ -206,9 +215,18 @@ class OwnRules:
 
 
 def flat_rules(context: Context, problem: Problem, engine: Engine | None = None) -> FlatRules:
-    """Any model as rows over its outputs, with its objective as the cost."""
+    """Any model as rows over its outputs, with its objective as the cost.
+
+    It has no `columns` if compiling shows that there is no solution.
+    """
     engine = engine or context.engine
     return compile_flat(engine, problem, context.remaining, context.poll, context.warn)
+
+
+def describe_clash(rules: list[Rule]) -> str:
+    if len(rules) == 1:
+        return f"Your rule {rules[0]} cannot be met."
+    return f"Your rules {' and '.join(map(str, rules))}{' ' * bool(rules)}cannot all be met."
 
 
 def _is_real(value: Any) -> bool:

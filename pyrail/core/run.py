@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from pyrail.core.context import Context
+from pyrail.core.own_rules import ContradictionError, describe_clash
 from pyrail.core.solution import Solution, rounding
 from pyrail.errors import EngineError, Fault, ModelError, OutOfTimeError
 
@@ -135,7 +136,7 @@ class Run(Context):
         """Hand in a lower bound that holds for the planner's problem, not just for a model."""
         if bound is not None and self.own and self.own.has_cost and not covers_own_cost:
             least = -math.inf
-            with self.recovering(), suppress(OutOfTimeError):
+            with self.recovering(), suppress(OutOfTimeError, ContradictionError):
                 least = self.own.flat(self).least_cost
             bound += min(0.0, least)
         with self._lock:
@@ -148,10 +149,7 @@ class Run(Context):
         """Say why there is no solution. The user's rules that have a part in it are added."""
         self.clash = clash
         if self.own and (rules := self.own.clash(self, self.refuted)):
-            together = f"rule {rules[0]} cannot be met."
-            if rules[1:]:
-                together = f"rules {' and '.join(map(str, rules))} cannot all be met."
-            self.clash = f"Your {together} {clash}".strip()
+            self.clash = f"{describe_clash(rules)} {clash}".strip()
 
     def iterations(self) -> pd.DataFrame:
         frame = pd.DataFrame(self.history, columns=["seconds", "objective", "bound", "step"])

@@ -36,7 +36,9 @@ def _writable(folder: Path) -> bool:
 def _fallback(chosen: Path, temporary: Path) -> Path:
     # We run what the cache holds, so a folder that others could have filled will not do.
     # Windows gives each user temporary files of their own.
-    owner = 0 if sys.platform == "win32" else os.getuid()
+    owner = 0
+    if sys.platform != "win32":
+        owner = os.getuid()
     folder = temporary / f"pyrail-cache-{owner}"
     try:
         folder.mkdir(mode=0o700, exist_ok=True)

@@ -99,7 +99,7 @@ def _look(named: str, search_path: str) -> NativeDriver | str | None:
     if named:
         path = Path(named).expanduser()
         within = f"{path}{os.pathsep}{path / 'bin'}"
-        found = shutil.which(path) or shutil.which("minizinc", path=within)
+        found = shutil.which(str(path)) or shutil.which("minizinc", path=within)
     else:
         found = find_executable(search_path)
     if found is None:

@@ -62,6 +62,12 @@ def blindly(links, run):
     run.prove(40)
 
 
+def by_rows(links, run):
+    """Reads the compiled rules, as a search does."""
+    run.own.flat(run).mentioned("lamps")
+    blindly(links, run)
+
+
 def check(_links, solution, _context):
     count = int(solution["lamps"]["lamps"].sum())
     return Verdict((Fault("", "too dark"),) * (count < 4), {"lamps": 10.0 * count})
@@ -78,7 +84,7 @@ def planner(traffic):
         traffic,
         schema=replace(traffic.schema, outputs=(LAMPS,), solution=("lamps",)),
         build=lambda dataset: dataset["links"],
-        methods={"model": by_model, "blind": blindly},
+        methods={"model": by_model, "blind": blindly, "rows": by_rows},
         check=check,
         summary=lambda *_: (),
         report=lambda *_: Page("Lamps"),

@@ -69,6 +69,13 @@ def test_infeasible_names_the_rules_in_the_clash_and_no_other(folder):
     assert result.summary[0].startswith('Your rule "ends only" (rules, line 2) cannot be met.')
 
 
+def test_a_rule_that_the_compiler_finds_false_is_infeasible_for_a_search_too(folder):
+    rules = 'constraint lamps[2] >= 1; constraint :: "floodlit" lamps[1] >= 9;'
+    result = pyrail.solve(folder, method="rows", rules=rules, **AMPLE)
+    assert result.status == "infeasible"
+    assert result.summary == ('Your rule "floodlit" (rules, line 1) cannot be met.',)
+
+
 def test_a_warning_of_minizinc_and_a_file_that_is_not_read_are_mentioned(folder):
     (folder / "rules.mzn").write_text('include "more.mzn";')
     (folder / "more.mzn").write_text("\nconstraint lamps[99] = 1 \\/ lamps[1] = 3;")
