@@ -4,7 +4,7 @@ import pytest
 
 import pyrail
 from pyrail.core.run import Run
-from pyrail.engine.drivers import EmbeddedDriver, NativeDriver
+from pyrail.engine.runtime.drivers import EmbeddedDriver, NativeDriver
 
 CRASH = {"type": "exit", "code": -1, "message": "memory access out of bounds"}
 

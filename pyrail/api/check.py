@@ -10,11 +10,11 @@ from pyrail.api.load import Blockades, Instance, Source, load
 from pyrail.core.context import Context
 from pyrail.core.result import Result
 from pyrail.core.solution import Verdict
-from pyrail.engine.drivers import minizinc
+from pyrail.engine.ide_project import METHOD, printed_values
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Answer
-from pyrail.engine.project import METHOD, printed_values
 from pyrail.engine.rules_file import RulesSource
+from pyrail.engine.runtime.drivers import minizinc
 from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
 from pyrail.errors import InputError, ModelError

@@ -16,8 +16,8 @@ from pyrail.api.runner import Report, execute_among_many
 from pyrail.bundled import SOLVERS
 from pyrail.core.result import Result
 from pyrail.core.run import Progress
-from pyrail.engine.discovery import choose_solver
 from pyrail.engine.rules_file import RulesSource
+from pyrail.engine.runtime.discovery import choose_solver
 from pyrail.engine.workers import Workers
 from pyrail.errors import EngineError, InputError
 from pyrail.files.sheet import fold

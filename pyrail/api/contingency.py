@@ -15,8 +15,8 @@ from pyrail.core.result import Result
 from pyrail.core.run import Progress
 from pyrail.disruption.data.instance import Blockade
 from pyrail.disruption.results.contingency import Study, busiest_tracks, study_window
-from pyrail.engine.discovery import choose_solver
 from pyrail.engine.rules_file import RulesSource
+from pyrail.engine.runtime.discovery import choose_solver
 from pyrail.engine.workers import Workers
 from pyrail.errors import InputError
 from pyrail.files.clock import parse_clock

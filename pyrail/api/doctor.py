@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from pyrail.bundled import SOLVERS
 from pyrail.engine.cache import cache_folder
-from pyrail.engine.discovery import PROBE, PROBE_OPTIMUM, driver_for, passed_over
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Problem, Status
+from pyrail.engine.runtime.discovery import PROBE, PROBE_OPTIMUM, driver_for, passed_over
 from pyrail.engine.solve import Engine
 from pyrail.errors import EngineError
 from pyrail.version import __version__

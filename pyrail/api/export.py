@@ -11,7 +11,7 @@ from pyrail.api.load import Source, load
 from pyrail.api.request import Request
 from pyrail.api.runner import execute
 from pyrail.core.run import Progress
-from pyrail.engine.project import plan_files, project_files, runnable_files
+from pyrail.engine.ide_project import plan_files, project_files, runnable_files
 from pyrail.engine.rules_file import RulesSource
 from pyrail.engine.workers import Workers
 from pyrail.errors import InputError, PyrailError

@@ -9,9 +9,9 @@ from pyrail.core.context import Context
 from pyrail.core.result import Result
 from pyrail.core.run import Run
 from pyrail.core.solution import Solution, Verdict, rounding
-from pyrail.engine.discovery import driver_for
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Status
+from pyrail.engine.runtime.discovery import driver_for
 from pyrail.engine.solve import Engine
 from pyrail.errors import EngineError, OutOfTimeError
 from pyrail.files.schema import Tables

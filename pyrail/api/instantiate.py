@@ -8,10 +8,10 @@ from typing import Any
 
 from pyrail.api.load import Source, load
 from pyrail.api.request import Request
-from pyrail.engine.drivers import minizinc
+from pyrail.engine.ide_project import plan_files
 from pyrail.engine.minizinc_instance import ready_instance
-from pyrail.engine.project import plan_files
 from pyrail.engine.rules_file import RulesSource
+from pyrail.engine.runtime.drivers import minizinc
 from pyrail.engine.workers import Workers
 from pyrail.errors import InputError
 

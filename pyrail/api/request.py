@@ -13,11 +13,12 @@ from pyrail.core.context import Context
 from pyrail.core.own_rules import OwnRules
 from pyrail.core.result import Result
 from pyrail.core.run import Run
-from pyrail.engine.discovery import choose_solver, verify_flags
 from pyrail.engine.model_folder import ModelFolder
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Problem, Status
+from pyrail.engine.runtime.discovery import choose_solver
 from pyrail.engine.solve import Engine
+from pyrail.engine.solver_options import verify_flags
 from pyrail.engine.syntax import declared_in
 from pyrail.engine.workers import Workers
 from pyrail.errors import InputError, ModelError, did_you_mean

@@ -14,8 +14,8 @@ from pyrail.api.runner import execute
 from pyrail.api.save import report_page
 from pyrail.core.result import Result
 from pyrail.core.run import Progress
-from pyrail.engine.discovery import solver_flags
 from pyrail.engine.rules_file import RulesSource
+from pyrail.engine.solver_options import solver_flags
 from pyrail.files.results import check_destination
 
 

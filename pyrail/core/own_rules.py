@@ -15,12 +15,12 @@ from pyrail.core.context import Context
 from pyrail.core.own_data import Rows, own_data
 from pyrail.engine.dzn import to_dzn
 from pyrail.engine.flat_rules import FlatRules
+from pyrail.engine.flatzinc.substitution import compile_flat
 from pyrail.engine.matrix import Matrix, read_matrix
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Outcome, Problem, Status
 from pyrail.engine.rules_file import FOLDER, OWN_COST, Rule, RulesFile
 from pyrail.engine.solve import Engine
-from pyrail.engine.substitution import compile_flat
 from pyrail.errors import EngineError, Fault, InputError, ModelError, OutOfTimeError
 from pyrail.files.dataset import Dataset
 from pyrail.files.schema import Tables

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from pyrail.engine.flatzinc import as_linear, constraints_of, range_of
+from pyrail.engine.flatzinc.constraints import as_linear, constraints_of, range_of
 from pyrail.errors import ModelError
 
 Floats = NDArray[np.float64]

@@ -9,9 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from pyrail.engine.discovery import driver_for
-from pyrail.engine.drivers import minizinc
-from pyrail.engine.project import PLAN
+from pyrail.engine.ide_project import PLAN
+from pyrail.engine.runtime.discovery import driver_for
+from pyrail.engine.runtime.drivers import minizinc
 from pyrail.errors import EngineError
 
 

@@ -12,8 +12,8 @@ from functools import cache
 from pathlib import Path
 
 from pyrail import bundled
+from pyrail.engine.ide_project import PRINT_LINE, is_edited_data
 from pyrail.engine.models import Models, read_models
-from pyrail.engine.project import PRINT_LINE, is_edited_data
 from pyrail.engine.rules_file import FOLDER, RULES, WRITTEN, RulesFile, read_rules
 from pyrail.engine.syntax import Item, declared_in, items_of, renamed, replaced
 from pyrail.errors import InputError
@@ -57,7 +57,7 @@ class ModelFolder:
         known = {*self._shipped, *_released()}
         # The user may have named one planner's folder, or copied a few files out of it.
         homes = ["", *sorted({f"{name.partition('/')[0]}/" for name in known})]
-        home = max(homes, key=lambda home: sum(home + name in known for name in held))
+        home = max(homes, key=lambda home: self._likeness(home, held))
         if not any(home + name in known for name in held):
             raise InputError(
                 f"{folder} holds none of pyrail's models. Make a copy to edit with pyrail export."
@@ -75,6 +75,15 @@ class ModelFolder:
             for path in sorted(folder.rglob("*.dzn"))
             if path.parent.name != FOLDER.strip("/") and is_edited_data(path, folder)
         )
+
+    def _likeness(self, home: str, held: dict[str, str]) -> int:
+        """How many files and items the folder shares with `home`. Planners share file names."""
+        shared = 0
+        for name, text in held.items():
+            today = map(_fingerprint, items_of(self._shipped.get(home + name, "")))
+            if ours := {*today, *_released().get(home + name, ())}:
+                shared += 1 + len(ours.intersection(map(_fingerprint, items_of(text))))
+        return shared
 
     def _compare(self, name: str, path: Path, text: str) -> _Copy:
         own = {_fingerprint(item): item for item in items_of(text)}

@@ -6,12 +6,12 @@ from collections.abc import Callable, Collection, Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 
-from pyrail.engine.discovery import counts_whole, driver_for, embedded_driver, takes_seed
-from pyrail.engine.drivers import Job, Message, NativeDriver, Poll
 from pyrail.engine.dzn import to_dzn
+from pyrail.engine.flatzinc.overflow import overflow_in
 from pyrail.engine.models import Models, amount_folder
-from pyrail.engine.overflow import overflow_in
 from pyrail.engine.problem import Answer, Conflict, Outcome, Problem, Status
+from pyrail.engine.runtime.discovery import counts_whole, driver_for, embedded_driver, takes_seed
+from pyrail.engine.runtime.drivers import Job, Message, NativeDriver, Poll
 from pyrail.engine.solver_log import MIP_SOLVERS, SolverLog
 from pyrail.errors import EngineError, ModelError, OutOfTimeError
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from pyrail.engine.drivers import Message
 from pyrail.engine.problem import Answer, Conflict, Effort, Outcome, Status
+from pyrail.engine.runtime.drivers import Message
 
 MIP_SOLVERS = ("highs", "coin-bc")
 # Solvers write "no bound" as a huge number.

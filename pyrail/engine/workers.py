@@ -14,7 +14,7 @@ from typing import TypeVar
 import psutil
 
 from pyrail.engine.cluster import Cluster
-from pyrail.engine.drivers import Poll
+from pyrail.engine.runtime.drivers import Poll
 from pyrail.errors import EngineError, InputError
 
 T = TypeVar("T")

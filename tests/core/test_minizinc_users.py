@@ -9,8 +9,8 @@ import pytest
 
 import pyrail
 from pyrail.engine import model_folder
-from pyrail.engine.discovery import driver_for
-from pyrail.engine.drivers import minizinc
+from pyrail.engine.runtime.discovery import driver_for
+from pyrail.engine.runtime.drivers import minizinc
 from pyrail.engine.syntax import items_of
 
 AMPLE = {"time_limit": 300, "workers": 1}

@@ -9,10 +9,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 import pyrail
-from pyrail.engine import embedded
 from pyrail.engine.cache import cache_folder
-from pyrail.engine.discovery import driver_for
 from pyrail.engine.models import Models
+from pyrail.engine.runtime import embedded
+from pyrail.engine.runtime.discovery import driver_for
 from pyrail.engine.solve import Engine
 from tests.engine.problems import PROBE
 from tests.processes import posix_only

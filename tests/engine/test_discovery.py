@@ -7,9 +7,9 @@ import shlex
 import pytest
 
 import pyrail
-from pyrail.engine import embedded
-from pyrail.engine.discovery import choose_solver, counts_whole, driver_for, passed_over
 from pyrail.engine.models import Models
+from pyrail.engine.runtime import embedded
+from pyrail.engine.runtime.discovery import choose_solver, counts_whole, driver_for, passed_over
 from pyrail.engine.solve import Engine
 from tests.engine.problems import PROBE
 from tests.processes import posix_only
@@ -77,7 +77,7 @@ def test_an_old_minizinc_is_passed_over_unless_it_is_named(install, monkeypatch)
 
 def test_a_broken_minizinc_on_path_troubles_no_import(install, family):
     install("echo garbage; exit 127")
-    script = "from pyrail.engine.discovery import *; print(driver_for('highs').origin)"
+    script = "from pyrail.engine.runtime.discovery import *; print(driver_for('highs').origin)"
     assert family.start("-W", "error", "-c", script).communicate() == ("embedded\n", "")
 
 

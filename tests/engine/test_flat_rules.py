@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 import pytest
 
+from pyrail.engine.flatzinc.substitution import compile_flat
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Problem
 from pyrail.engine.solve import Engine
-from pyrail.engine.substitution import compile_flat
 
 DECISIONS = """
 array[1..3] of var -2..6: x :: add_to_output;

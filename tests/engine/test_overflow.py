@@ -1,6 +1,6 @@
 import pytest
 
-from pyrail.engine.overflow import overflow_in
+from pyrail.engine.flatzinc.overflow import overflow_in
 from pyrail.errors import EngineError
 from tests.engine.problems import solve
 

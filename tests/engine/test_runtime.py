@@ -2,9 +2,9 @@
 
 import pytest
 
-from pyrail.engine import embedded
-from pyrail.engine.discovery import driver_for
 from pyrail.engine.models import Models
+from pyrail.engine.runtime import embedded
+from pyrail.engine.runtime.discovery import driver_for
 from pyrail.engine.solve import Engine
 from tests.engine.problems import PROBE, solve
 

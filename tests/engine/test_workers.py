@@ -3,7 +3,7 @@ import os
 import pytest
 
 import pyrail
-from pyrail.engine import embedded
+from pyrail.engine.runtime import embedded
 from pyrail.engine.workers import Workers
 from tests.processes import posix_only
 

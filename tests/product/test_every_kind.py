@@ -11,10 +11,10 @@ import pytest
 import pyrail
 from pyrail import bundled
 from pyrail.api.registry import KINDS, PLANNERS
-from pyrail.engine.discovery import driver_for
-from pyrail.engine.drivers import Job
+from pyrail.engine.ide_project import project_files
 from pyrail.engine.model_folder import ModelFolder
-from pyrail.engine.project import project_files
+from pyrail.engine.runtime.discovery import driver_for
+from pyrail.engine.runtime.drivers import Job
 from pyrail.engine.solve import Engine
 from tests.product.kinds import AMPLE, edited, optimum, tiny
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pyrail.core.context import Context
-from pyrail.engine.discovery import PROBE
 from pyrail.engine.problem import Outcome, Problem, Status
+from pyrail.engine.runtime.discovery import PROBE
 from pyrail.metro.data.instance import Metro
 from pyrail.metro.data.schema import GAINS, STEPS
 from pyrail.metro.data.timetable import Trips

@@ -20,8 +20,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pyrail.engine import embedded
 from pyrail.engine.process import Child
+from pyrail.engine.runtime import embedded
 from pyrail.errors import EngineError
 
 with warnings.catch_warnings():

@@ -4,15 +4,19 @@ import os
 import shutil
 import threading
 import time
-from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from pyrail.bundled import SOLVERS
 from pyrail.engine.cache import chosen_folder
-from pyrail.engine.drivers import EmbeddedDriver, Job, Message, NativeDriver, find_executable
 from pyrail.engine.models import Models, amount_folder
+from pyrail.engine.runtime.drivers import (
+    EmbeddedDriver,
+    Job,
+    Message,
+    NativeDriver,
+    find_executable,
+)
 from pyrail.errors import EngineError, InputError, did_you_mean
 
 PROBE, PROBE_OPTIMUM = "shared/probe.mzn", 15
@@ -118,40 +122,12 @@ def _embedded(_cache: Path) -> EmbeddedDriver:
 @cache
 def _can_run(driver: NativeDriver, solver: str) -> bool:
     # MiniZinc lists solvers whose libraries are absent, so only a trial tells.
-    solutions = [m for m in _probe(driver, solver) if m["type"] == "solution"]
+    solutions = [m for m in probe(driver, solver) if m["type"] == "solution"]
     return bool(solutions) and round(solutions[-1]["output"]["json"]["_objective"]) == PROBE_OPTIMUM
 
 
-def solver_flags(options: Mapping[str, Any] | None, threads: int | None) -> tuple[str, ...]:
-    """MiniZinc's flags for a user's options. `true` stands for a flag that takes no value."""
-    if threads is not None and threads < 1:
-        raise InputError(f"The number of threads must be at least 1, not {threads}.")
-    flags = [] if threads in (None, 1) else ["--parallel", str(threads)]
-    for key, value in (options or {}).items():
-        flag, word = key if key[:1] == "-" else "-" * min(2, len(key)) + key, str(value)
-        flags += {"true": [flag], "false": []}.get(word.lower(), [flag, word])
-    return tuple(flags)
-
-
-def verify_flags(solver: str, flags: tuple[str, ...]) -> None:
-    """Raise `InputError` for flags that the solver does not take."""
-    driver = driver_for(solver)
-    if "--parallel" in flags and driver.origin == "embedded":
-        raise InputError(
-            "The embedded MiniZinc solves on one thread. Use --workers to keep more cores busy,"
-            " or install MiniZinc for --threads."
-        )
-    messages = _probe(driver, solver, flags) if flags else []
-    if messages and not any(message["type"] == "solution" for message in messages):
-        said = " ".join(m.get("message") or m.get("value") or "" for m in messages).strip()
-        cause = said.partition("\n")[0].removeprefix("launcher: ")
-        raise InputError(
-            f"{solver} does not take {' '.join(flags)}: {cause}\n"
-            f"Its options are listed by: {driver.executable} --help {solver}"
-        )
-
-
-def _probe(driver: NativeDriver, solver: str, flags: tuple[str, ...] = ()) -> list[Message]:
+def probe(driver: NativeDriver, solver: str, flags: tuple[str, ...] = ()) -> list[Message]:
+    """What MiniZinc says when it solves a tiny model."""
     arguments = ("--solver", solver, "-I", amount_folder(counts_whole(solver)), *flags, PROBE)
     job = Job(
         ("--output-mode", "json", "--output-objective", *arguments), Models.load().needed_by(PROBE)

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from pyrail.bundled import SOLVERS
-from pyrail.engine.discovery import counts_whole
-from pyrail.engine.drivers import MZNJSONDecoder
 from pyrail.engine.dzn import to_dzn
 from pyrail.engine.models import Models, amount_folder
 from pyrail.engine.problem import Problem
 from pyrail.engine.rules_file import RULES, WRITTEN, read_text
+from pyrail.engine.runtime.discovery import counts_whole
+from pyrail.engine.runtime.drivers import MZNJSONDecoder
 from pyrail.engine.syntax import included_by
 from pyrail.errors import InputError
 

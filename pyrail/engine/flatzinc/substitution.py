@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pyrail.engine.drivers import Poll
-from pyrail.engine.expressions import Columns, Sum, UnsupportedError
 from pyrail.engine.flat_rules import TOLERANCE, FlatRules
-from pyrail.engine.flatzinc import Constraint, as_linear, constraints_of, range_of
+from pyrail.engine.flatzinc.constraints import Constraint, as_linear, constraints_of, range_of
+from pyrail.engine.flatzinc.expressions import Columns, Sum, UnsupportedError
 from pyrail.engine.models import amount_folder
 from pyrail.engine.problem import Problem
+from pyrail.engine.runtime.drivers import Poll
 from pyrail.engine.solve import Engine, Warn
 
 _DECISION = "pyrail_decision"

@@ -1,0 +1,1 @@
+"""Reads compiled models: their constraints, their expressions, and numbers that are too large."""
