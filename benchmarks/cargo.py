@@ -9,6 +9,7 @@ from pathlib import Path
 import pyrail
 from benchmarks.measuring import Measured, measure, print_table, run_parts
 from pyrail.cargo.data.generate import generate
+from pyrail.files.schema import Draft
 
 EXAMPLE = "beijing-guangzhou"
 FIGURES = ("seconds", "objective", "bound", "gap on cost plus lost revenue", "best plan", "checked")
@@ -62,24 +63,49 @@ def designed(instance: object, out: Path, *options: object) -> list[object]:
 
 @in_scratch
 def design(scratch: Path) -> None:
-    options = ("--time-limit", 30, "--set")
+    options = ("--time-limit", 60, "--set")
     rows = (
         [whole, *designed(EXAMPLE, scratch / whole, *options, f"whole_trains={whole}")]
         for whole in ("false", "true")
     )
-    print_table("Designing Guangzhou to Beijing, in 30 s", ("whole_trains", *FIGURES), rows)
+    print_table("Designing Guangzhou to Beijing, in 60 s", ("whole_trains", *FIGURES), rows)
 
 
 @in_scratch
 def network(scratch: Path) -> None:
+    cases = [(False, 0, "false"), *((True, s, w) for w in ("false", "true") for s in range(3))]
+
     def rows() -> Iterator[list[object]]:
-        for traffic, both_ways in (("one way", False), ("both ways", True)):
-            instance = pyrail.new(generate(1, 0, both_ways), scratch / traffic)
-            yield [traffic, *designed(instance, scratch / f"{traffic} out", "--time-limit", 60)]
+        for number, (both_ways, seed, whole) in enumerate(cases):
+            instance = pyrail.new(generate(1, seed, both_ways), scratch / str(number))
+            options = ("--time-limit", 60, "--set", f"whole_trains={whole}")
+            yield [both_ways, seed, whole, *designed(instance, scratch / f"{number}o", *options)]
 
     title = "Designing a made-up network of 30 hubs and 400 shipments, in 60 s"
-    print_table(title, ("traffic", *FIGURES), rows())
+    print_table(title, ("both ways", "seed", "whole_trains", *FIGURES), rows())
+
+
+@in_scratch
+def growth(scratch: Path) -> None:
+    """The paper's Table 6 and Figure 3: plan I with the first 10 to 58 shipments."""
+    example = pyrail.load(EXAMPLE)
+    runs = [(method, "highs") for method in ("plans", "plans-arc", "plans-nonlinear")]
+    runs.append(("plans-nonlinear", "gecode"))
+
+    def rows() -> Iterator[list[object]]:
+        for flows in (10, 20, 30, 40, 50, 58):
+            tables = {**example.tables, "shipments": example.tables["shipments"].head(flows)}
+            draft = Draft({"kind": "cargo", "name": f"{flows} flows", "plan": "I"}, tables)
+            instance = pyrail.new(draft, scratch / str(flows))
+            for method, solver in runs:
+                options = ("--method", method, "--solver", solver, "--time-limit", 60)
+                run = measure("solve", instance, *options, "--workers", 1)
+                cost = run.result["objective"]
+                yield [flows, method, solver, run.seconds, run.result["status"], cost]
+
+    header = ("flows", "method", "solver", "seconds", "status", "objective")
+    print_table("Plan I with more and more flows, in 60 s", header, rows())
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [ranking, design, network])
+    run_parts(__doc__, [ranking, design, network, growth])

@@ -11,10 +11,12 @@ array[int] of float: changing_hours;  % that a car spends changing trains on the
 set of int: CHAIN = index_set(changing_hours);
 array[SHIPMENT] of set of CHAIN: chains_of;  % the most promising first
 array[ARC] of set of CHAIN: chains_on;
+array[HUB] of set of CHAIN: chains_changing_at;
+array[CHAIN] of float: chain_hours;
 
-% Two shortcuts. pyrail leaves both empty in an exported project, and once the model is edited.
-set of SHIPMENT: SURE_TO_PAY;  % all their cars pay on each of their chains, even on an extra train
-array[int] of float: to_beat;  % the objective of a solution that is known already
+% All their cars pay on each of their chains, even on an extra train. pyrail leaves this shortcut
+% empty in an exported project, under rules of your own, and once the model is edited.
+set of SHIPMENT: SURE_TO_PAY;
 
 constraint assert(
     [c | g in SHIPMENT, c in chains_of[g]] = [c | c in CHAIN], "list the chains by shipment"
@@ -55,9 +57,19 @@ load = [sum (c in chains_on[m]) (sent[c]) | m in ARC];
 % The second term of (4).
 transfers = sum (c in CHAIN) (price(transfer_cost * changing_hours[c]) * sent[c]);
 
-constraint :: "beat what is known" forall (known in to_beat) (
-    cost <= amount((known - cost_offset) * cost_scale)
+% ---- For rules of your own ----
+
+constraint forall (g in SHIPMENT where has_own_rules) (
+    has_cars(g, sum (c in chains_of[g]) (takes[c]))
 );
+
+function var int: on_arc(SHIPMENT: g, ARC: m) =
+    sum (c in chains_of[g] intersect chains_on[m]) (takes[c]);
+function var int: changes_at(SHIPMENT: g, HUB: h) =
+    sum (c in chains_of[g] intersect chains_changing_at[h]) (takes[c]);
+function var Amount: changing_cars(HUB: h) = sum (c in chains_changing_at[h]) (sent[c]);
+function var float: transit_hours(SHIPMENT: g) =
+    sum (c in chains_of[g]) (chain_hours[c] * takes[c]);
 
 % ---- Search ----
 
@@ -68,5 +80,7 @@ solve
     :: restart_luby(1000)
     minimize cost;
 
-test rides(SHIPMENT: g, ARC: m) =
-    exists (c in chains_of[g]) (fix(takes[c]) = 1 /\ c in chains_on[m]);
+function set of ARC: arcs_ridden(SHIPMENT: g) = {
+    m | c in chains_of[g] where fix(takes[c]) = 1 /\ fix(carried[g]) > 1e-6,
+    m in ARC where c in chains_on[m]
+};

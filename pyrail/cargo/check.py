@@ -15,8 +15,6 @@ from pyrail.core.solution import Verdict, flow_tolerance
 from pyrail.errors import Fault, did_you_mean
 from pyrail.files.schema import Tables
 
-_PLAN_METHODS = ("plans", "plans-arc")
-
 
 class _Train(NamedTuple):
     train: str
@@ -43,7 +41,7 @@ class _Journey:
 
 
 def check(cargo: Cargo, tables: Tables, context: Context) -> Verdict:
-    one_plan = context.solving and context.method in _PLAN_METHODS
+    one_plan = context.solving and context.method.startswith("plans")
     return _Check(cargo, tables).verdict(one_plan)
 
 

@@ -65,4 +65,4 @@ TINY = draft(SHIPMENTS)
 # the cheapest room there is. So a design comes to 460 - 1,800.
 # Plan "through" has no fast train: 320 - 1,400. In plan "shuttles", "all the way" changes at B for
 # 20 + 20 + 5 a car, which beats 70 on the fast train: 400 + 30 + 140 - 1,800.
-OPTIMA = {"design": -1340, "plans": -1230, "plans-arc": -1230}
+OPTIMA = {"design": -1340, "plans": -1230, "plans-arc": -1230, "plans-nonlinear": -1230}

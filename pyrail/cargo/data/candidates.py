@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pyrail.cargo.data.instance import Cargo, Train
+from pyrail.engine.matrix import Floats
 
-Floats = NDArray[np.float64]
+# A model with more trains than this proves nothing in minutes.
+_MOST_LISTED = 400
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,14 @@ class LegTables:
         )
 
 
-def all_candidates(cargo: Cargo, most: int) -> list[Train] | None:
-    """None if there are more than `most`."""
+def all_candidates(cargo: Cargo) -> list[Train] | None:
+    """None if there are too many to list."""
+    trains = list(dict.fromkeys([*first_candidates(cargo), *cargo.given_trains]))
+    return trains if len(trains) <= _MOST_LISTED else None
+
+
+def first_candidates(cargo: Cargo) -> Iterator[Train]:
+    """Depth first, up to one more than can be listed."""
     onward: dict[tuple[int, int], list[int]] = {}
     for speed, start, end in cargo.legs:
         onward.setdefault((speed, start), []).append(end)
@@ -54,9 +61,8 @@ def all_candidates(cargo: Cargo, most: int) -> list[Train] | None:
                 if len(stops) < cargo.most_legs:
                     yield from longer(speed, (*stops, hub))
 
-    found = islice((train for speed, hub in onward for train in longer(speed, (hub,))), most + 1)
-    trains = list(dict.fromkeys([*found, *cargo.given_trains]))
-    return trains if len(trains) <= most else None
+    found = (train for speed, hub in onward for train in longer(speed, (hub,)))
+    return islice(found, _MOST_LISTED + 1)
 
 
 def fastest_trains(cargo: Cargo, poll: Callable[[], None]) -> list[Train]:

@@ -6,6 +6,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
+import pandas as pd
+
 from pyrail.cargo.data.schema import CargoSettings
 from pyrail.files.dataset import Dataset
 
@@ -79,6 +81,8 @@ class Cargo:
     shipments: tuple[Shipment, ...]
     #: Only the chosen one, if the `plan` setting is given.
     plans: tuple[Plan, ...] = ()
+    #: For each table, the row of each of its members here.
+    rows: Mapping[str, Sequence[int]] = field(default_factory=dict)
 
     def train(self, speed: int, stops: Sequence[int], name: str = "") -> Train:
         legs = tuple(self.legs[speed, start, end] for start, end in pairwise(stops))
@@ -86,6 +90,15 @@ class Cargo:
         running = rates.cost_per_km * sum(leg.km for leg in legs)
         cost = rates.departure_cost + running + rates.stop_cost * (len(legs) - 1)
         return Train(tuple(stops), speed, name, legs, cost)
+
+    def trains_in(self, table: pd.DataFrame) -> dict[str, Train]:
+        """The candidates that a checked table of trains names, by their ids there."""
+        hub_at = {hub.id: i for i, hub in enumerate(self.hubs)}
+        speed_at = {speed.kmh: i for i, speed in enumerate(self.speeds)}
+        return {
+            name: self.train(speed_at[kmh], [hub_at[hub] for hub in stops])
+            for name, kmh, stops in table[["train", "speed_kmh", "stops"]].to_numpy()
+        }
 
     @cached_property
     def revenue_on_offer(self) -> float:
@@ -123,9 +136,10 @@ def build(dataset: Dataset[CargoSettings]) -> Cargo:
     speeds = tuple(Speed(*row) for row in sorted(rates))
     hub_at = {hub.id: i for i, hub in enumerate(hubs)}
     speed_at = {speed.kmh: i for i, speed in enumerate(speeds)}
-    legs = sorted(
-        (speed_at[kmh], hub_at[start], hub_at[end], km, hours)
-        for kmh, start, end, km, hours in rows("legs", "speed_kmh", "from", "to", "km", "hours")
+    given = rows("legs", "speed_kmh", "from", "to", "km", "hours")
+    leg_rows = sorted(
+        ((speed_at[kmh], hub_at[start], hub_at[end], km, hours), row)
+        for row, (kmh, start, end, km, hours) in zip(dataset["legs"].index, given, strict=True)
     )
     shipments = tuple(
         Shipment(name, hub_at[origin], hub_at[destination], *amounts)
@@ -134,7 +148,12 @@ def build(dataset: Dataset[CargoSettings]) -> Cargo:
             *("shipment", "origin", "destination", "cars", "deadline_hours", "revenue_per_car"),
         )
     )
-    cargo = Cargo(dataset.settings, hubs, speeds, {leg[:3]: Leg(*leg) for leg in legs}, shipments)
+    places = {table: dataset[table].index.tolist() for table in ("hubs", "shipments")} | {
+        "speeds": dataset["speeds"].sort_values("speed_kmh").index.tolist(),
+        "legs": [row for _, row in leg_rows],
+    }
+    legs = {leg[:3]: Leg(*leg) for leg, _ in leg_rows}
+    cargo = Cargo(dataset.settings, hubs, speeds, legs, shipments, rows=places)
     trains: dict[str, list[Train]] = {}
     for plan, name, kmh, stops in rows("plans", "plan", "train", "speed_kmh", "stops"):
         if plan == (dataset.settings.plan or plan):

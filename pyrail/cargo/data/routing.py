@@ -118,11 +118,7 @@ def _frequency(cargo: Cargo, cars: float) -> float:
 def read_routing(cargo: Cargo, tables: Tables) -> Routing:
     """From tables that have passed the check. Trains that are alike become one."""
     hub_at = {hub.id: i for i, hub in enumerate(cargo.hubs)}
-    speed_at = {speed.kmh: i for i, speed in enumerate(cargo.speeds)}
-    trains = {
-        name: cargo.train(speed_at[kmh], [hub_at[hub] for hub in stops])
-        for name, kmh, stops in tables["trains"][["train", "speed_kmh", "stops"]].to_numpy()
-    }
+    trains = cargo.trains_in(tables["trains"])
     legs: dict[str, dict[Ride, float]] = defaultdict(dict)
     for name, hub, train, cars in tables["routes"][["shipment", "from", "train", "cars"]].values:
         at = trains[train].stops.index(hub_at[hub])

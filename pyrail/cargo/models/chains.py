@@ -1,20 +1,31 @@
 """chains.mzn: each shipment picks one of its listed chains."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, compress, pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
-from pyrail.cargo.data.chains import Chain, ChainPool, cost_per_car, transfer_hours
+from pyrail.cargo.data.chains import (
+    Chain,
+    ChainPool,
+    Ride,
+    chain_hours,
+    changing_hubs,
+    cost_per_car,
+    transfer_hours,
+)
 from pyrail.cargo.data.instance import Cargo, Train
 from pyrail.cargo.models.service_network import AssignmentModel
 from pyrail.engine.dzn import Members
 from pyrail.engine.problem import Problem
 
+#: A model with this many chains is proven in seconds, and one with that many may be.
+FEW_CHAINS, MANY_CHAINS = 300, 1_200
+
 
 @dataclass(frozen=True)
 class ChainModel(AssignmentModel):
-    PATH, CHOICE = "cargo/chains.mzn", "takes"
+    PATH = "cargo/chains.mzn"
 
     pool: ChainPool
 
@@ -24,27 +35,24 @@ class ChainModel(AssignmentModel):
         used = {ride.train for own in pool.chains for chain in own for ride in chain}
         return cls(cargo, sorted(used), pool)
 
-    @property
-    def choices(self) -> int:
-        return len(self.pool)
+    def choices(self) -> list[tuple[int, Sequence[Ride]]]:
+        return [(g, chain) for g, own in enumerate(self.pool.chains) for chain in own]
 
     def _data(self, shortcuts: bool) -> dict[str, Any]:
-        firsts = accumulate((len(train.legs) for train in self.trains), initial=0)
-        first_arc = dict(zip(self.trains, firsts, strict=False))
-        chains = [chain for own in self.pool.chains for chain in own]
-        riders: list[set[int]] = [set() for train in self.trains for _ in train.legs]
+        cargo, chains = self.cargo, [chain for own in self.pool.chains for chain in own]
+        changing: list[set[int]] = [set() for _ in cargo.hubs]
         for number, chain in enumerate(chains, 1):
-            for train, board, alight in chain:
-                for arc in range(board, alight):
-                    riders[first_arc[train] + arc].add(number)
+            for hub in changing_hubs(chain):
+                changing[hub].add(number)
         ends = accumulate(map(len, self.pool.chains), initial=1)
         sure = {g + 1 for g in range(len(self.pool.chains)) if shortcuts and self._sure_to_pay(g)}
         return {
             "chains_of": [range(a, b) for a, b in pairwise(ends)],
-            "chains_on": riders,
-            "changing_hours": [round(float(transfer_hours(self.cargo, c)), 9) for c in chains],
+            "chains_on": self._choices_on_arcs(),
+            "chains_changing_at": changing,
+            "changing_hours": [round(float(transfer_hours(cargo, c)), 9) for c in chains],
+            "chain_hours": [round(float(chain_hours(cargo, c)), 9) for c in chains],
             "SURE_TO_PAY": Members("SHIPMENT", sure),
-            "to_beat": [],
         }
 
     def _sure_to_pay(self, g: int) -> bool:
@@ -56,10 +64,6 @@ class ChainModel(AssignmentModel):
         ]
         revenue = cargo.shipments[g].revenue_per_car
         return bool(costs) and not settings.whole_trains and max(costs) <= revenue
-
-    def _chains(self, chosen: Sequence[int]) -> Iterable[tuple[int, Chain]]:
-        listed = ((g, chain) for g, own in enumerate(self.pool.chains) for chain in own)
-        return compress(listed, chosen)
 
 
 def side_by_side(models: Sequence[ChainModel]) -> Problem:

@@ -37,7 +37,7 @@ def test_chains_come_cheapest_first_and_what_is_left_out_is_no_cheaper(seed, mon
         monkeypatch.setattr(path_search, "_STEPS_PER_CHAIN", 0)
         monkeypatch.setattr(path_search, "_FEWEST_STEPS", steps)
         monkeypatch.setattr(path_search, "_LABELS_PER_NODE", labels)
-        search = PathSearch.on_trains(cargo, all_candidates(cargo, 999), price, lambda: None)
+        search = PathSearch.on_trains(cargo, all_candidates(cargo), price, lambda: None)
         pool = search.pool(most)
         assert pool.complete or most == 2 or steps == 3
         for g, prices in enumerate(map(right, rows["shipments"])):

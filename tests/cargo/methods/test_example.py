@@ -45,10 +45,13 @@ def test_plan_two_by_arcs_and_with_whole_trains(method, whole, objective):
 
 def test_the_design_beats_every_plan(solved_example):
     result, out = solved_example("beijing-guangzhou")
-    assert len(all_candidates(pyrail.load("beijing-guangzhou").data, 1000)) == 171
+    assert len(all_candidates(pyrail.load("beijing-guangzhou").data)) == 171
     assert result.valid
-    assert -7_622_466 <= result.objective <= -7_622_400
-    assert result.bound == pytest.approx(-7_622_545.61, abs=0.01)
+    assert -7_622_466 <= result.objective <= -7_622_413.54
+    assert (result.status, result.bound) == ("optimal", result.objective)
+    steps = result.tables["iterations"]
+    relaxed = steps["bound"][steps["step"].str.contains("relaxation")].max()
+    assert relaxed == pytest.approx(-7_622_545.61, abs=0.01)
     assert result.metrics["carried_share"] == pytest.approx(1)
     assert "better than the best given plan, IX" in (out / "report.html").read_text("utf-8")
 

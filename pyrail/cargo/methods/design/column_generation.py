@@ -31,8 +31,8 @@ class LpSolution:
         return self.prices.total(resources(train.speed, ride.hubs)) + loss
 
 
-def solve_relaxation(cargo: Cargo, run: Run, seconds: float) -> LpSolution | None:
-    """Proves a bound in each round. None if there was no time for one, or nothing to carry."""
+def solve_relaxation(cargo: Cargo, run: Run, seconds: float, proves: bool) -> LpSolution | None:
+    """Each round `proves` a bound. None if there was no time for one, or nothing to carry."""
     supply, stays, legs = candidate_supply(cargo), _stays(cargo, run.poll), cargo.legs
 
     def cheapest(prices: Prices, feasible: bool = True) -> list[Column]:
@@ -52,8 +52,8 @@ def solve_relaxation(cargo: Cargo, run: Run, seconds: float) -> LpSolution | Non
                 if supply.knows_stays:
                     taken += [(*a.arc, b.leg.end) for a, b in pairwise(walk.moves) if b.before]
                 columns.append(Column(g, changes, tuple(dict.fromkeys(taken))))
-        if feasible or not columns:
-            run.prove(bound)
+        if proves and (feasible or not columns):
+            run.prove(bound, "MiniZinc: relaxation.mzn on highs")
         return columns
 
     # The first chains are those that would be cheapest with a train for each leg.

@@ -2,12 +2,16 @@
 
 Few candidates all go into the model. With more, the relaxation gives a bound and prices,
 annealing builds trains that fit the shipments, and the model routes the shipments on those trains.
+If the candidates can be listed, the ride model then goes for a proof.
 """
 
 import math
+import random
 import time
 from collections import defaultdict
+from collections.abc import Collection
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 
 from pyrail.cargo.data.candidates import all_candidates, fastest_trains
@@ -17,114 +21,154 @@ from pyrail.cargo.data.path_search import PathSearch
 from pyrail.cargo.data.routing import Routing, as_candidates, read_routing
 from pyrail.cargo.methods.assign import (
     MONEY_TOLERANCE,
+    AssignmentResult,
+    as_shipped,
     assign,
     edited,
+    has_own_cost,
     offer,
     optional_step,
     prepare,
 )
+from pyrail.cargo.methods.compiled_assignment import Batch, can_compile
 from pyrail.cargo.methods.design.column_generation import LpSolution, solve_relaxation
+from pyrail.cargo.methods.design.neighbourhoods import related_shipments, variants
+from pyrail.cargo.methods.design.restriction import restricted
 from pyrail.cargo.methods.plans.ranking import Ranking
 from pyrail.cargo.methods.plans.solve import plans
-from pyrail.cargo.models.chains import ChainModel
+from pyrail.cargo.models.chains import FEW_CHAINS, MANY_CHAINS, ChainModel
+from pyrail.cargo.models.rides import RideModel
 from pyrail.core.jit_warmup import JitWarmup
 from pyrail.core.run import Run
 
-# A model with this many chains is proven in seconds, and one with that many may be.
-_FEW_CHAINS, _MOST_CHAINS = 300, 1_200
-_MOST_LISTED_TRAINS = 400
+# More rides than this take over a minute to compile.
+_MOST_RIDES = 40_000
+# This near its bound, reduced costs bar most rides. The ride model then takes over from annealing,
+# after a round of so many steps a shipment: a proof is several times as quick from the optimum.
+_NEAR_PROOF, _STEPS_BEFORE_PROOF = 0.003, 4_000
 _FIRST_STEPS_PER_SHIPMENT = 300
 # Each round of annealing is twice as long as the last. It ends when so many have gained little.
 _PATIENCE, _LITTLE = 2, 1e-4
 # Routing anew on the trains of a good solution gains at once, or not at all.
 _ROUTING_SECONDS = 3.0
+# Of the time left after bounding, annealing may take all but what the model needs to route on its
+# trains, which is at most so many seconds; or less, if a model is to search too.
+_ROUTING_SHARE, _MOST_ROUTING_SECONDS, _MODEL_SEARCH_SHARE = 0.2, 20.0, 0.6
+# So many shipments are routed anew in a step, and so many steps without gain end that search.
+_NEIGHBOURS, _IDLE_STEPS = 15, 12
+# Where a model searches, a step may take this long. Later steps go on from it.
+_STEP_SECONDS = 10.0
 
 
 def design(cargo: Cargo, run: Run) -> None:
     if cargo.settings.plan:
         return plans(cargo, run)
     prepare(cargo, run)
-    return _Design(cargo, run).solve()
+    try:
+        return _Design(cargo, run).solve()
+    finally:
+        if run.best and run.bound is not None:
+            run.metrics["gap"] = cargo.gap(run.best.objective, run.bound)
+            run.metrics["bound_holds_for"] = "all candidate trains"
 
 
 class _Design:
     def __init__(self, cargo: Cargo, run: Run) -> None:
         self._cargo, self._run = cargo, run
         self._ranking = Ranking(cargo, run)
+        self._listed = all_candidates(cargo)
         self._lp: LpSolution | None = None
-        self._best = Routing.of(cargo, [])
-        offer(cargo, run, self._best)
+        #: The best routing that keeps the user's own rules.
+        self._best = offer(cargo, run, Routing.of(cargo, []), "nothing is carried")
+        #: The instance as the searches see it, and their best routing, which may break those rules.
+        self._allowed, self._searched = cargo, Routing.of(cargo, [])
         self._fastest = fastest_trains(cargo, run.poll)
-        self._listed = all_candidates(cargo, _MOST_LISTED_TRAINS)
-        #: Those that annealing has ended a round with.
-        self._found: set[Train] = set()
-        self._shown: ChainModel | None = None
 
     def solve(self) -> None:
         cargo, run = self._cargo, self._run
-        run.phase = "a train for each shipment"
-        self._keep(first := Routing.first_in(cargo, self._pool(self._fastest, 1)))
         if run.start and math.isfinite(run.start.objective):
-            self._keep(read_routing(cargo, run.start.tables))
-        try:
-            if self._solve_whole():
-                self._rank_plans(run.remaining / 2)
-            else:
-                self._solve_in_steps(first)
-            self._rule_out_plans()
-        finally:
-            if self._shown:
-                run.note(self._shown.problem(), run.engine.solver)
-            if run.best and run.bound is not None:
-                run.metrics["gap"] = cargo.gap(run.best.objective, run.bound)
-                run.metrics["bound_holds_for"] = "all candidate trains"
+            self._propose(read_routing(cargo, run.start.tables), "start")
+        first = self._first_routing()
+        if not self._solve_whole():
+            self._solve_in_steps(first)
+        elif run.clash is None:
+            self._rank_plans(run.remaining / 2)
+        self._rule_out_plans()
+
+    def _first_routing(self) -> Routing:
+        run = self._run
+        if run.own:
+            run.phase = "reading your rules"
+            with optional_step(run):
+                share = replace(run, deadline=run.deadline - 0.8 * run.remaining)
+                if rules := run.own.matrix(share):
+                    self._allowed = restricted(self._cargo, rules)
+                    self._fastest = fastest_trains(self._allowed, run.poll)
+                    self._searched = Routing.of(self._cargo, [])
+        run.phase = "a train for each shipment"
+        first = Routing.first_in(self._allowed, self._pool(self._fastest, 1))
+        self._propose(first, "search: a train for each shipment")
+        return first
 
     def _solve_whole(self) -> bool:
         """Give the model all candidates and chains, if they are few. True if it finishes."""
         cargo, run = self._cargo, self._run
         if self._listed is None:
             return False
-        few = max(1, 4 * _MOST_CHAINS // len(cargo.shipments))
-        pool = self._pool(self._listed, min(few, _MOST_CHAINS))
-        if not pool.complete or len(pool) > _MOST_CHAINS:
+        search = PathSearch.on_trains(cargo, self._listed, partial(cost_per_car, cargo), run.poll)
+        pool = search.pool(max(1, min(4 * MANY_CHAINS // len(cargo.shipments), MANY_CHAINS)))
+        if not pool.complete or len(pool) > MANY_CHAINS:
             return False
         run.phase = "choosing among all trains"
-        self._shown = ChainModel(cargo, self._listed, pool)
-        sure = len(pool) <= _FEW_CHAINS or edited(run)
-        result = assign(run, self._shown, min(run.remaining / 2, 60 if sure else 10))
+        steps = 6 if len(pool) <= FEW_CHAINS or not as_shipped(run) else 1
+        seconds = min(run.remaining / 2, steps * _STEP_SECONDS)
+        return self._conclude(assign(run, ChainModel(cargo, self._listed, pool), seconds))
+
+    def _conclude(self, result: AssignmentResult) -> bool:
+        """Take the result of a model that had all candidates. True if it has finished."""
         if result.bound == math.inf:
-            run.prove_infeasible("No design can keep to the rules.")
+            self._run.prove_infeasible("No design can keep to the rules.")
         elif result.bound > -math.inf:
-            run.prove(result.bound)
-        self._keep(result.routing)
+            self._run.prove(result.bound, "MiniZinc: all candidate trains", covers_own_cost=True)
+        self._keep(result)
         return result.finished
 
     def _solve_in_steps(self, first: Routing) -> None:
         # numba takes a while to import, and small instances do without it.
         from pyrail.cargo.methods.design.annealing.search import is_compiled, rehearse
 
-        cargo, run = self._cargo, self._run
-        with closing(JitWarmup(rehearse, not is_compiled())) as warming:
+        cargo, run, rides = self._cargo, self._run, None
+        if self._listed and not (edited(run) or run.engine.whole_amounts):
+            rides = RideModel.over(cargo, self._listed, _MOST_RIDES)
+        with closing(JitWarmup(rehearse, not is_compiled())) as warmup:
             run.phase = "bounding"
             with optional_step(run):
-                self._lp = solve_relaxation(cargo, run, run.remaining / 3)
+                # An own cost is bounded over the trains that it is compiled for, and no others.
+                proves = bool(self._listed) or not has_own_cost(run)
+                self._lp = solve_relaxation(cargo, run, run.remaining / 3, proves)
             self._rank_plans(run.remaining / 6)
-            if self._near_enough() and not edited(run) and not first.flows:
+            if self._within(cargo.settings.gap) and as_shipped(run) and not first.flows:
                 return
             run.phase = "compiling the search, which only the first run does"
-            kept = 0.6 if edited(run) else 0.25 if cargo.plans else 0.15
-            until = run.deadline - min(kept * run.remaining, math.inf if edited(run) else 20)
-            searched = warming.wait(until, run.poll)
+            kept = _MODEL_SEARCH_SHARE * run.remaining
+            if as_shipped(run) and not rides:
+                kept = min(_ROUTING_SHARE * run.remaining, _MOST_ROUTING_SECONDS)
+            searched = warmup.wait(run.deadline - kept, run.poll)
         if searched:
-            self._anneal(first, until)
+            self._anneal(first, run.deadline - kept, _NEAR_PROOF if rides else 0.0)
         else:
             run.warn("There was no time to compile the search. One longer run does that for good.")
-        self._route(thorough=edited(run) or not searched)
+        if not (searched and as_shipped(run)):
+            self._search_by_model(run.remaining / 3 if rides else 0.9 * run.remaining)
+        if rides and not self._within(cargo.settings.gap):
+            self._prove(rides)
+        elif searched and as_shipped(run):
+            self._route()
 
-    def _anneal(self, first: Routing, until: float) -> None:
+    def _anneal(self, first: Routing, until: float, near: float) -> None:
         from pyrail.cargo.methods.design.annealing.search import Search
 
-        cargo, run = self._cargo, self._run
+        cargo, run, enough = self._allowed, self._run, self._cargo.settings.gap
         run.phase = "searching"
         changes = defaultdict(list)
         for column in self._lp.used if self._lp else ():
@@ -133,63 +177,111 @@ class _Design:
             changes[index].append(changing_hubs(chain))
         search = Search(cargo, [changes[g] for g in range(len(cargo.shipments))], run.poll)
         steps, idle, seconds = _FIRST_STEPS_PER_SHIPMENT * len(cargo.shipments), 0, 0.0
-        while idle < _PATIENCE and not self._near_enough() and time.monotonic() < until:
-            before, began = self._best, time.monotonic()
+        while idle < _PATIENCE and not self._within(enough) and time.monotonic() < until:
+            before, began = self._searched, time.monotonic()
             # A round that leaves no time for the next one takes all the time there is.
             if 0 < seconds * 6 > until - began:
                 steps, idle = round(steps * (until - began) / (2 * seconds)) + 1, _PATIENCE
             seeds = [(run.engine.seed, steps, worker) for worker in range(run.workers.count)]
-            for routing in run.in_threads(partial(search.improve, before, steps, until), seeds):
-                self._found |= routing.frequencies.keys()
-                self._keep(routing)
-            idle = idle + 1 if cargo.gap(before.objective, self._best.objective) < _LITTLE else 0
+            found = run.in_threads(partial(search.improve, before, steps, until), seeds)
+            self._propose(min(found, key=lambda r: r.objective), "search: simulated annealing")
+            gain = cargo.gap(before.objective, self._searched.objective)
+            idle = idle + 1 if gain < _LITTLE else 0
             steps, seconds = 2 * steps, time.monotonic() - began
+            if steps > _STEPS_BEFORE_PROOF * len(cargo.shipments) and self._within(near):
+                break
 
-    def _route(self, thorough: bool) -> None:
+    def _route(self) -> None:
         """The model has the last word. Unlike annealing, it can carry part of a shipment."""
-        cargo, run, best = self._cargo, self._run, self._best
+        cargo, run, best = self._cargo, self._run, self._searched
         run.phase = "routing on the trains found"
-        trains = {*best.frequencies, *((self._listed or self._fastest) if thorough else ())}
-        trains |= self._found if thorough else set()
-        few = max(2, (_MOST_CHAINS if thorough else _FEW_CHAINS) // len(cargo.shipments))
-        own, others = best.pool(cargo), self._pool(sorted(trains), few)
-        self._shown = ChainModel.over(cargo, own | others)
-        most = 3 * _ROUTING_SECONDS if run.engine.whole_amounts else math.inf
-        if thorough:
-            return self._keep(assign(run, self._shown, min(most, run.remaining * 0.7)).routing)
+        own = best.pool(cargo)
+        others = self._pool(best.frequencies, max(2, FEW_CHAINS // len(cargo.shipments)))
         pairs = zip(own.chains, others.chains, strict=True)
         fixed = ChainModel.over(cargo, ChainPool(tuple(kept or new for kept, new in pairs)))
-        self._keep(assign(run, fixed, min(most, run.remaining / 2)).routing)
-        if not self._near_enough():
-            seconds, cutoff = min(_ROUTING_SECONDS, run.remaining / 3), self._best.objective
-            self._keep(assign(run, self._shown, seconds, None, cutoff - MONEY_TOLERANCE).routing)
-        return None
+        self._keep(assign(run, fixed, min(_STEP_SECONDS * 2, run.remaining / 2)))
+        if not self._within(cargo.settings.gap):
+            self._improve(own | others, min(_ROUTING_SECONDS, run.remaining / 3))
+
+    def _search_by_model(self, seconds: float) -> None:
+        """Offer the model more chains: first for all shipments, then for a few at a time."""
+        cargo, run, until = self._cargo, self._run, time.monotonic() + seconds
+        run.phase = "searching in the model"
+        rng, idle, free = random.Random(run.engine.seed), 0, set(range(len(cargo.shipments)))
+        pool = self._searched.pool(cargo)
+        while idle < _IDLE_STEPS and (left := until - time.monotonic()) > 0:
+            before, best = self._best.objective, self._best.routing or self._searched
+            pool |= best.pool(cargo)
+            ridden = {ride.train for g in free for chain in pool.chains[g] for ride in chain}
+            ends = {(cargo.shipments[g].origin, cargo.shipments[g].destination) for g in free}
+            trains = {new for train in ridden for new in variants(self._allowed, train)}
+            trains |= {t for t in self._fastest if (t.stops[0], t.stops[-1]) in ends}
+            few = max(2, (FEW_CHAINS if len(free) <= _NEIGHBOURS else MANY_CHAINS) // len(free))
+            # The trains that run already may have room to spare, which no price shows.
+            pool |= self._pool(trains | ridden, few, free)
+            pool |= self._pool(best.frequencies, max(1, few // 2), free)
+            self._improve(pool, min(left, _STEP_SECONDS + len(free) / _NEIGHBOURS))
+            if self._best.routing and self._within(cargo.settings.gap) and not edited(run):
+                return
+            idle = 0 if cargo.gap(min(before, 0.0), self._best.objective) > _LITTLE else idle + 1
+            best = self._best.routing or self._searched
+            pool, free = best.pool(cargo), related_shipments(cargo, best, _NEIGHBOURS, rng)
+
+    def _improve(self, pool: ChainPool, seconds: float) -> None:
+        model, cutoff = ChainModel.over(self._cargo, pool), self._best.objective - MONEY_TOLERANCE
+        self._keep(assign(self._run, model, seconds, cutoff=cutoff))
+
+    def _prove(self, model: RideModel) -> None:
+        run, cutoff = self._run, self._best.objective
+        run.phase = "choosing among all trains"
+        gap = 0.0 if self._within(_NEAR_PROOF) else self._cargo.settings.gap
+        with optional_step(run):
+            if can_compile(run, model.PATH):
+                batch = Batch(run, [model], run.remaining)
+                solve = partial(batch.assign, 0, start=self._best.routing)
+            else:
+                solve = partial(assign, run, model)
+            # The rest is for the given plans that might do better.
+            self._conclude(solve(0.9 * run.remaining, None, cutoff + MONEY_TOLERANCE, gap))
 
     def _rank_plans(self, seconds: float) -> None:
         if self._cargo.plans:
             self._ranking.by_few_chains(seconds)
-            if routing := self._ranking.ranked[0].routing:
-                self._keep(as_candidates(self._cargo, routing))
+            if routing := (best := self._ranking.ranked[0]).routing:
+                self._propose(as_candidates(self._cargo, routing), f"plan {best.plan.id}")
 
     def _rule_out_plans(self) -> None:
         """Make sure that no given plan does better."""
         run = self._run
-        if self._cargo.plans and run.best:
+        if self._cargo.plans and run.best and run.clash is None and not self._within(0.0):
             self._ranking.by_all_chains(run.best.objective)
-            proven = run.bound is not None and run.bound >= run.best.objective - MONEY_TOLERANCE
             doubtful = [r.plan.id for r in self._ranking.might_beat(run.best.objective)]
-            if doubtful and not proven and not edited(run):
+            if doubtful and not edited(run):
                 run.warn(f"It is not proven that these plans do no better: {', '.join(doubtful)}.")
 
-    def _keep(self, routing: Routing | None) -> None:
-        if routing and routing.objective < self._best.objective:
-            self._best = routing
-            offer(self._cargo, self._run, routing)
+    def _propose(self, routing: Routing, step: str) -> None:
+        """Offer a routing that no model has seen."""
+        routing = Routing.of(self._cargo, routing.flows)
+        legs = {(leg.speed, leg.start, leg.end) for t in routing.frequencies for leg in t.legs}
+        if routing.objective < self._searched.objective and legs <= self._allowed.legs.keys():
+            self._searched = routing
+        if routing.objective < self._best.objective or has_own_cost(self._run):
+            result = offer(self._cargo, self._run, routing, step)
+            # What an edited model makes of it is not known.
+            self._keep(AssignmentResult() if edited(self._run) else result)
 
-    def _near_enough(self) -> bool:
-        bound, cargo = self._run.bound, self._cargo
-        return bound is not None and cargo.gap(self._best.objective, bound) <= cargo.settings.gap
+    def _keep(self, result: AssignmentResult) -> None:
+        self._best = min(self._best, result, key=lambda known: known.objective)
 
-    def _pool(self, trains: list[Train], most: int) -> ChainPool:
-        price = partial(self._lp.price if self._lp else cost_per_car, self._cargo)
-        return PathSearch.on_trains(self._cargo, trains, price, self._run.poll).pool(most)
+    def _within(self, gap: float) -> bool:
+        bound, best = self._run.bound, self._best.objective - MONEY_TOLERANCE
+        return bound is not None and best < math.inf and self._cargo.gap(best, bound) <= gap
+
+    def _pool(
+        self, trains: Collection[Train], most: int, only: Collection[int] | None = None
+    ) -> ChainPool:
+        """The cheapest chains on these trains, for all shipments or `only` for some."""
+        cargo, price = self._allowed, self._lp.price if self._lp else cost_per_car
+        search = PathSearch.on_trains(cargo, sorted(trains), partial(price, cargo), self._run.poll)
+        wanted = (only is None or g in only for g in range(len(cargo.shipments)))
+        return search.pool(most, [math.inf if yes else -math.inf for yes in wanted])

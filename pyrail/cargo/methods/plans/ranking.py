@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -13,19 +13,18 @@ from pyrail.cargo.data.routing import Routing
 from pyrail.cargo.methods.assign import (
     MONEY_TOLERANCE,
     AssignmentResult,
-    Batch,
     assign,
     edited,
+    has_own_cost,
     offer,
     optional_step,
 )
+from pyrail.cargo.methods.compiled_assignment import Batch, can_compile
 from pyrail.cargo.methods.plans.chain_pruning import PricedPlan, price_by_duals, price_evenly
 from pyrail.cargo.models.arcs import ArcModel
-from pyrail.cargo.models.chains import ChainModel
+from pyrail.cargo.models.chains import FEW_CHAINS, ChainModel
 from pyrail.core.run import Run
 
-# Below this many chains in all, the model is quicker than pruning them.
-_FEW_CHAINS = 300
 # The first solve guesses that the optimum lies this near the bound, as a share of running cost.
 _FIRST_EXCESS, _FIRST_EXCESS_WHOLE = 0.001, 0.004
 # A solve that has less than this does not get through compiling.
@@ -64,18 +63,22 @@ class Ranking:
         self._cargo, self._run = cargo, run
         self.results = [PlanResult(plan) for plan in cargo.plans]
         self._priced: dict[PlanResult, PricedPlan] = {}
+        #: Whether prices bound the objective, which they do not under an edit or an own cost.
+        self._prices_hold = not (edited(run) or has_own_cost(run))
         self._lock = threading.Lock()
 
-    def by_arcs(self) -> None:
+    def by_arcs(self, formulation: type[ArcModel]) -> None:
         run = self._run
 
         def solve(result: PlanResult, seconds: float) -> None:
-            model, until = ArcModel(self._cargo, result.plan.trains), time.monotonic() + seconds
-            if run.engine.solver != "highs" or edited(run, model.PATH):
+            model, until = formulation(self._cargo, result.plan.trains), time.monotonic() + seconds
+            if not can_compile(run, model.PATH):
                 return result.take(assign(run, model, seconds, result.plan))
-            batch = Batch(run, [model], run.remaining)
-            seconds = min(run.remaining, max(until - time.monotonic(), 1.0))
-            return result.take(batch.assign(0, seconds, result.plan))
+            with run.recovering():
+                batch = Batch(run, [model], run.remaining)
+                seconds = min(run.remaining, max(until - time.monotonic(), 1.0))
+                result.take(batch.assign(0, seconds, result.plan))
+            return None
 
         self._in_turn(self.results, solve, run.remaining)
         # A plan whose share was too short gets the time that the later ones have saved.
@@ -102,6 +105,8 @@ class Ranking:
         """With every chain that could improve a plan, for the plans that might beat `cutoff`."""
         excess = {
             result: max(0.0, min(result.objective, cutoff) - self._priced[result].bound)
+            if self._prices_hold
+            else math.inf
             for result in self.might_beat(cutoff)
         }
         self._solve(excess, self._run.remaining, cutoff)
@@ -109,10 +114,13 @@ class Ranking:
     def _note(self, priced: Sequence[PricedPlan]) -> None:
         self._priced = dict(zip(self.results, priced, strict=True))
         for result, own in self._priced.items():
-            routing = Routing.first_in(self._cargo, own.cheapest)
-            offer(self._cargo, self._run, routing, result.plan)
-            if not edited(self._run):
-                result.take(AssignmentResult(routing, routing.objective, own.bound))
+            found = AssignmentResult()
+            # Own rules are mostly broken by such a routing, and evaluating them takes time.
+            if not self._run.own:
+                first = Routing.first_in(self._cargo, own.cheapest)
+                found = offer(self._cargo, self._run, first, "search: cheapest chains", result.plan)
+            if self._prices_hold:
+                result.take(replace(found, bound=own.bound))
         self._publish()
 
     def _solve(
@@ -122,25 +130,28 @@ class Ranking:
         if not excess or seconds <= 0:
             return
         run, until, results = self._run, time.monotonic() + seconds, list(excess)
-        models = [self.chain_model(r, math.inf if edited(run) else excess[r]) for r in results]
-        direct = run.engine.solver == "highs" and not edited(run) and cutoff == math.inf
-        batch = Batch(run, models, min(run.remaining, 2 * seconds)) if direct else None
+        models = [self._chain_model(r, math.inf if edited(run) else excess[r]) for r in results]
+        batch = None
+        if can_compile(run, ChainModel.PATH) and cutoff == math.inf:
+            with run.recovering():
+                batch = Batch(run, models, min(run.remaining, 2 * seconds))
 
         def solve(result: PlanResult, seconds: float) -> None:
             place, plan, priced = results.index(result), result.plan, self._priced[result]
             outside = priced.bound_outside(models[place].pool)
-            if edited(run) and outside < math.inf:
+            cut = outside < priced.bound + excess[result] - MONEY_TOLERANCE
+            if not self._prices_hold and outside < math.inf:
                 outside = -math.inf
             if batch:
                 result.take(batch.assign(place, seconds, plan), outside)
             else:
                 useful = cutoff if cutoff < result.objective else math.inf
                 result.take(assign(run, models[place], seconds, plan, useful), outside)
-            if outside < priced.bound + excess[result] - MONEY_TOLERANCE and not result.closed:
+            if cut and not result.closed:
                 run.warn(f"Plan {plan.id} has too many chains to try all. Set max_transfers.")
 
         seconds = max(until - time.monotonic(), min(1.0, run.remaining))
-        self._in_turn(results, solve, seconds, compiled=direct)
+        self._in_turn(results, solve, seconds, compiled=bool(batch))
 
     def _in_turn(
         self,
@@ -173,7 +184,7 @@ class Ranking:
     def ranked(self) -> list[PlanResult]:
         return sorted(self.results, key=lambda result: round(result.objective, 4))
 
-    def chain_model(self, result: PlanResult, excess: float = math.inf) -> ChainModel:
+    def _chain_model(self, result: PlanResult, excess: float) -> ChainModel:
         return ChainModel(self._cargo, result.plan.trains, self._priced[result].within(excess))
 
     def _publish(self) -> None:
@@ -193,5 +204,5 @@ class Ranking:
 
 
 def _has_few_chains(priced: PricedPlan) -> bool:
-    few = priced.search.pool(_FEW_CHAINS // 10)
-    return not len(priced.cheapest) or (few.complete and len(few) <= _FEW_CHAINS)
+    few = priced.search.pool(FEW_CHAINS // 10)
+    return not len(priced.cheapest) or (few.complete and len(few) <= FEW_CHAINS)
