@@ -18,10 +18,13 @@ from pyrail.files.numbers import decimal_marks, readings
 from pyrail.files.schema import Draft, Schema, Settings, Table, Tables
 from pyrail.files.settings import (
     SETTINGS_FILE,
+    Entry,
     entries_of,
     find_kind,
+    keys_of,
     stored_entries,
     type_settings,
+    without,
 )
 from pyrail.files.sheet import UnreadableError, fold, is_blank
 from pyrail.files.spellings import twin_ids, unify_keywords
@@ -44,47 +47,69 @@ def read_instance(
     """
     if isinstance(source, Path) and fold(source.name) == fold(SETTINGS_FILE):
         source = source.parent
-    with (
-        open_store(source)
-        if isinstance(source, Path)
-        else nullcontext(Store.of(source.tables)) as store
-    ):
-        if isinstance(source, Path):
-            where, (label, stored) = str(source), stored_entries(store)
-        else:
-            where, label, stored = (
-                "the instance",
-                "settings",
-                entries_of(source.settings, "settings"),
-            )
-        given = entries_of(overrides or {}, "--set")
+    opened = (
+        open_store(source) if isinstance(source, Path) else nullcontext(Store.of(source.tables))
+    )
+    where = str(source) if isinstance(source, Path) else "the instance"
+    with opened as store:
+        label, stored = (
+            stored_entries(store)
+            if isinstance(source, Path)
+            else ("settings", entries_of(source.settings, "settings"))
+        )
+        given, replaced = entries_of(overrides or {}, "--set"), replaced or {}
         kind = find_kind(stored + given, schemas, label)
         if isinstance(kind, Fault):
             raise InputError([kind], where)
+        notes = []
+        for table, other in schemas[kind].becomes.items() if "kind" not in keys_of(given) else ():
+            if store.holding(table) or table in replaced:
+                notes.append(f"It has {store.expected(table)}, and so is read as kind {other}.")
+                kind = other
         schema, names = schemas[kind], {fold(name): name for name in own}
-        theirs = names.keys() - map(fold, schema.settings.model_fields)
+        known = set(map(fold, schema.settings.model_fields))
+        theirs = names.keys() - known
         own_settings = {
             names[fold(e.key)]: e.plain for e in stored + given if fold(e.key) in theirs
         }
-        stored, given = ([e for e in es if fold(e.key) not in theirs] for es in (stored, given))
+        if isinstance(first := find_kind(stored, schemas, label), str):
+            # As when one day of a renewal instance's traffic is run.
+            stored = without(stored, set(map(fold, schemas[first].settings.model_fields)) - known)
+        stored, given = without(stored, theirs), without(given, theirs)
         settings, faults = type_settings(stored, given, schema.settings, kind, label)
         open_ended = [replace(t, keeps_raw=True, carried=(*t.carried, *own)) for t in schema.inputs]
         tables = open_ended if own else schema.inputs
-        dataset, more = _read(store, tables, settings or _NO_SETTINGS, replaced or {})
+        dataset, more = _read(store, tables, settings or _NO_SETTINGS, replaced)
+        if settings is None and (implied := _implied(schema, dataset.tables, stored + given)):
+            said = " and ".join(f"{name} is {value}" for name, value in implied.items())
+            notes.append(f"{label}: by the tables, {said}. Set others if need be.")
+            stored = without(stored, set(map(fold, implied))) + entries_of(implied, label)
+            settings, faults = type_settings(stored, given, schema.settings, kind, label)
+            dataset, more = _read(store, tables, settings or _NO_SETTINGS, replaced)
     if settings is None:
         raise InputError(faults + more, where)
-    own_columns = {
-        table: pd.DataFrame({names[fold(h)]: _own(raw[h]) for h in raw if fold(h) in names})
-        for table, raw in dataset.raw.items()
-        if names.keys() & map(fold, raw)
+    kept = {table.name for table in schema.inputs if table.keeps_raw}
+    return replace(
+        dataset,
+        settings_label=label,
+        warnings=(*notes, *dataset.warnings),
+        raw={name: raw for name, raw in dataset.raw.items() if name in kept},
+        own_settings=own_settings,
+        own_columns={
+            table: pd.DataFrame({names[fold(h)]: _own(raw[h]) for h in raw if fold(h) in names})
+            for table, raw in dataset.raw.items()
+            if names.keys() & map(fold, raw)
+        },
+    ), faults + more
+
+
+def _implied(schema: Schema, tables: Tables, entries: list[Entry]) -> dict[str, Any]:
+    given, stands_in = keys_of(entries), schema.settings.replaces
+    return {
+        name: value
+        for name, value in schema.implied_settings(tables).items()
+        if given.isdisjoint({fold(name), fold(stands_in.get(name, name))})
     }
-    raw = {
-        t.name: dataset.raw[t.name] for t in schema.inputs if t.keeps_raw and t.name in dataset.raw
-    }
-    dataset = replace(
-        dataset, settings_label=label, raw=raw, own_settings=own_settings, own_columns=own_columns
-    )
-    return dataset, faults + more
 
 
 def read_tables(store: Store, tables: Sequence[Table]) -> dict[str, pd.DataFrame]:

@@ -1,7 +1,7 @@
 """How a planner describes its tables and settings: type, unit, default and meaning in one place."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import Annotated, Any, ClassVar
 
@@ -121,6 +121,10 @@ class Schema:
     outputs: tuple[Table, ...]
     #: The outputs that state the solution. The checker reads these, and derives the rest.
     solution: tuple[str, ...]
+    #: For a table of another kind, that kind: an instance that has the table is read as one.
+    becomes: Mapping[str, str] = field(default_factory=dict)
+    #: What the tables imply for the settings, if one that is needed is not given.
+    implied_settings: Callable[[Tables], Mapping[str, Any]] = lambda _: {}
 
 
 @dataclass(frozen=True)

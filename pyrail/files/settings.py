@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from types import UnionType
@@ -53,6 +53,15 @@ class Entry:
 
 def entries_of(values: Mapping[str, Any], label: str) -> list[Entry]:
     return [Entry(str(key), value, f"{label}, {key}") for key, value in values.items()]
+
+
+def keys_of(entries: list[Entry]) -> set[str]:
+    """Folded, of those that have a value."""
+    return {fold(entry.key) for entry in entries if not is_blank(entry.value)}
+
+
+def without(entries: list[Entry], keys: Collection[str]) -> list[Entry]:
+    return [entry for entry in entries if fold(entry.key) not in keys]
 
 
 def stored_entries(store: Store) -> tuple[str, list[Entry]]:
@@ -143,15 +152,8 @@ def type_settings(
     names = {fold(name): name for name in model.model_fields}
     chosen: dict[str, Entry] = {}
     faults = []
-    if any(fold(entry.key) == "kind" and fold(_first(entry.value)) != kind for entry in own):
-        # Another kind was asked for, as to run one day of a renewal instance's traffic.
-        own = [entry for entry in own if fold(entry.key) in names]
-    dropped = {
-        model.replaces.get(names.get(fold(entry.key), ""))
-        for entry in overrides
-        if not is_blank(entry.value)
-    }
-    own = [entry for entry in own if names.get(fold(entry.key), "") not in dropped]
+    given = keys_of(overrides)
+    own = without(own, {fold(old) for new, old in model.replaces.items() if fold(new) in given})
     for entries in (own, overrides):
         seen = set()
         for entry in entries:

@@ -1,5 +1,8 @@
 """What a schema may ask for a list that people keep by hand: raw rows, skipping, units, aliases."""
 
+import datetime as dt
+from typing import ClassVar
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -119,3 +122,43 @@ def test_settings_and_columns_of_the_users_own_rules(typed):
     dataset, faults = read_instance(typed, {"k": SCHEMA}, given, own=["noise", "limit"])
     assert (faults, dataset.own_settings, list(dataset.raw)) == ([], {"limit": "3"}, ["jobs"])
     assert dataset.own_columns["links"].to_dict() == {"noise": {2: 1.5, 3: None}}
+
+
+class Day(Settings):
+    hours: int = 1
+
+
+class Year(Settings):
+    replaces: ClassVar = {"end": "days", "days": "end"}
+    start: dt.date
+    end: dt.date | None = None
+    days: int | None = None
+
+
+def test_a_table_makes_an_instance_of_its_kind_and_implies_the_settings_that_lack():
+    def span(tables):
+        return {
+            "start": tables["jobs"]["on"].min().date(),
+            "end": tables["jobs"]["on"].max().date(),
+        }
+
+    jobs = Table("jobs", "", (Column("on", Cell.DATE, ""),))
+    schemas = {
+        "day": Schema(Day, (), (), (), becomes={"jobs": "year"}),
+        "year": Schema(Year, (jobs,), (), (), implied_settings=span),
+    }
+
+    def read(overrides=None, **settings):
+        tables = {"jobs": pd.DataFrame({"on": ["2027-05-09", "2027-05-03"]})}
+        draft = Draft({"kind": "day", "hours": 2, **settings}, tables)
+        return read_instance(draft, schemas, overrides)
+
+    dataset, faults = read()
+    assert (dataset.settings, faults) == (
+        Year(kind="year", start="2027-05-03", end="2027-05-09"),
+        [],
+    )
+    assert "read as kind year" in dataset.warnings[0] and "2027-05-09" in dataset.warnings[1]
+    assert read(days=3)[0].settings == Year(kind="year", start="2027-05-03", days=3)
+    assert read({"kind": "day"})[0].settings == Day(kind="day", hours=2)
+    assert 'Did you mean "days"' in str(read(dayz=3)[1][0])
