@@ -3,9 +3,9 @@
 
 % ---- Sets and names
 
-set of int: TRAIN;    % all of the day
-set of int: STATION;
-set of int: RUN;      % the rescheduled moves between two stations, train by train in running order
+enum TRAIN = Train(1..train_count);  % all of the day
+enum STATION = Station(1..station_count);
+set of int: RUN;  % the rescheduled moves between two stations, train by train in running order
 
 array[TRAIN] of string: train_name;
 array[TRAIN] of string: line_name;
@@ -65,6 +65,8 @@ function var bool: shunted(RUN: r) =
 
 % ---- What those stand on, which may change. data.mzn says what sections and cuts are.
 
+int: train_count;
+int: station_count;
 int: section_count;
 int: cut_count;
 array[RUN] of 0..section_count: section_of_run;
@@ -73,5 +75,5 @@ array[1..section_count] of var bool: section_cancelled :: add_to_output;
 array[1..cut_count] of var bool: cut_shunted :: add_to_output;
 array[1..cut_count] of var 0..cut_count: stock_from :: add_to_output;
 
-function int: the_first(array[int] of int: found, string: complaint) =
+function $$E: the_first(array[int] of $$E: found, string: complaint) =
     assert(length(found) > 0, complaint, found[1]);

@@ -10,6 +10,7 @@ from pyrail.disruption.data.instance import Disruption, Ints
 from pyrail.disruption.models.tables import to_plan
 from pyrail.disruption.rules.horizon import Horizon
 from pyrail.disruption.rules.plan import Plan
+from pyrail.engine.dzn import Members
 from pyrail.engine.flat_rules import FlatRules
 from pyrail.engine.matrix import Floats
 from pyrail.files.schema import Tables
@@ -18,17 +19,14 @@ DELAYS = ("departure_delay", "arrival_delay")
 
 
 def vocabulary_data(horizon: Horizon, empty: bool = False) -> dict[str, Any]:
-    day, plan, runs = (
-        horizon.day,
-        horizon.day.runs,
-        np.flatnonzero(horizon.rescheduled & (not empty)),
-    )
+    day, plan = horizon.day, horizon.day.runs
+    runs = np.flatnonzero(horizon.rescheduled & (not empty))
     trains, stations = ((), ()) if empty else (day.trains, day.stations)
     first = 1 + np.searchsorted(plan.train[runs], np.arange(len(trains) + 1))
     cut = {run: i for i, run in enumerate(horizon.cuts, 1)}
     return {
-        "TRAIN": range(1, len(trains) + 1),
-        "STATION": range(1, len(stations) + 1),
+        "train_count": len(trains),
+        "station_count": len(stations),
         "RUN": range(1, len(runs) + 1),
         "train_name": [train.id for train in trains],
         "line_name": [train.line for train in trains],
@@ -36,9 +34,9 @@ def vocabulary_data(horizon: Horizon, empty: bool = False) -> dict[str, Any]:
         "station_name": [station.name for station in stations],
         "station_id": [station.id for station in stations],
         "runs_of": list(map(range, first[:-1], first[1:])),
-        "train_of": plan.train[runs] + 1,
-        "origin": plan.origin[runs] + 1,
-        "destination": plan.destination[runs] + 1,
+        "train_of": Members("TRAIN", (plan.train[runs] + 1).tolist()),
+        "origin": Members("STATION", (plan.origin[runs] + 1).tolist()),
+        "destination": Members("STATION", (plan.destination[runs] + 1).tolist()),
         "planned_departure": plan.departure[runs],
         "planned_arrival": plan.arrival[runs],
         "stops_at_origin": plan.stops_at_origin[runs],
@@ -90,8 +88,10 @@ def heed_rules(horizon: Horizon, flat: FlatRules) -> None:
     runs, cuts = np.flatnonzero(horizon.rescheduled), np.array(horizon.cuts, dtype=np.int64)
     for end, name in enumerate(DELAYS):
         horizon.wanted_late.update((2 * runs[wanted[flat.columns[name]]] + end).tolist())
-    horizon.ruled_pools = set(map(horizon.pool, cuts[flat.mentioned("stock_from")].tolist()))
-    horizon.yard_only = set((2 * cuts[flat.upper[flat.columns["stock_from"]] < 1]).tolist())
+    turns = flat.columns["stock_from"]
+    ruled = flat.used[turns] | (flat.lower[turns] > 0)
+    horizon.ruled_pools = set(map(horizon.pool, cuts[ruled].tolist()))
+    horizon.yard_only = set((2 * cuts[flat.upper[turns] < 1]).tolist())
 
 
 def _stated(day: Disruption, tables: Tables) -> dict[str, Any]:

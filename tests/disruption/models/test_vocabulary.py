@@ -6,6 +6,7 @@ import pytest
 import pyrail
 from pyrail import bundled
 from pyrail.disruption.methods.column_generation import search
+from pyrail.disruption.models import scope
 from pyrail.engine.syntax import declared_in
 from tests.disruption.brute_force import MIDNIGHT, brute_force
 from tests.disruption.cases import railway, random_railway
@@ -24,7 +25,7 @@ def test_the_vocabulary_keeps_its_names():
 
 def test_each_name_means_what_it_says():
     rules = """
-        int: u = train("up"); int: out = leaving("up", "C-town"); int: back = leaving("down", "B");
+        TRAIN: u = train("up"); int: out = leaving("up", "C-town"); int: back = leaving("down", "B");
         constraint card(TRAIN) = 3 /\\ card(STATION) = 5 /\\ card(RUN) = 5 /\\ card(runs_of[u]) = 2;
         constraint train_name[train_of[out]] = "up" /\\ line_name[u] ++ stock_name[u] = "";
         constraint station_id[origin[out]] = "C" /\\ station_name[destination[out]] = "D-town";
@@ -85,6 +86,15 @@ def test_the_optimum_under_a_rule_is_that_of_brute_force(make, monkeypatch):
     assert (result.status, result.objective) == ("optimal", brute_force(day, rule=rule))
     assert result.objective != brute_force(day)
     assert not any("dropped" in warning for warning in result.warnings)
+
+
+def test_a_short_turn_that_a_rule_asks_for_is_found_where_stock_is_only_counted(monkeypatch):
+    # No train meets the blockade. To turn, each must lose a run: 200.
+    monkeypatch.setattr(scope, "_TURNS_AT_FIRST", -1)
+    instance = railway(TRAINS, ["B C 08:00 08:01"])
+    rules = 'constraint short_turned(leaving("down", "B"));'
+    result = pyrail.solve(instance, method="macro", rules=rules, workers=1)
+    assert (result.status, result.objective) == ("optimal", 200)
 
 
 def test_a_rule_that_cannot_be_met_is_named():
