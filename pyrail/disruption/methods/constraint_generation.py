@@ -31,6 +31,8 @@ _LOCAL_SEARCH_SECONDS, _LOCAL_SEARCH_SHARE = 4.0, 0.2
 _SOLVER_ERROR, _SOLVER_FLOOR = 1e-6, 1e-4
 # An early round stops within this gap, or after this part of the time left.
 _EARLY_GAP, _EARLY_SHARE, _EARLY_SECONDS = 0.01, 0.5, 20.0
+# A round is early while the bound is this far below the best cost: that gap would hide less.
+_FAR = 3 * _EARLY_GAP
 
 
 class ConstraintGeneration:
@@ -52,8 +54,7 @@ class ConstraintGeneration:
                 return
             rounds += 1
             run.phase = f"{level.name}, round {rounds}"
-            # A round need not be exact while much lies between the best cost and the bound.
-            far = level.cost - level.bound >= 3 * _EARLY_GAP * abs(level.cost)
+            far = level.cost - level.bound >= _FAR * abs(level.cost)
             gap = _EARLY_GAP if far and not (exact or incumbent.edited) else 0.0
             size, most = self._scope.size, max(_EARLY_SECONDS, _EARLY_SHARE * seconds)
             outcome = self._round(level, min(seconds, most) if gap else seconds, gap)
@@ -100,10 +101,9 @@ class ConstraintGeneration:
         )
         run.metrics["rounds"] += 1
         if (bound := outcome.bound) is not None:
-            if outcome.status != Status.OPTIMAL and not (
-                incumbent.edited or incumbent.has_own_cost
-            ):
-                # Costs are whole numbers, but the bound is only as exact as the solver.
+            whole_costs = not (incumbent.edited or incumbent.has_own_cost)
+            if whole_costs and outcome.status != Status.OPTIMAL:
+                # The bound is only as exact as the solver.
                 bound = ceil(bound - _SOLVER_FLOOR - _SOLVER_ERROR * abs(bound))
             incumbent.prove(
                 level, bound, f"MiniZinc, {run.phase}", run.engine.models.has_rules(level.model)

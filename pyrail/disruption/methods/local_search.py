@@ -12,6 +12,10 @@ from pyrail.disruption.rules.tracks import Pair, Tracks
 _TRIES_PER_TRAIN, _TRIES_WHEN_STUCK = 2, 30
 # Random weights of a train's delay, far enough apart to change who goes first.
 _PRIORITIES = (0.1, 0.3, 1.0, 3.0, 10.0)
+# A stuck train's weight is raised so much that it mostly goes first.
+_STUCK_FIRST = 10
+# The share of tries that also free the trains met by the two: a queue moves only as a whole.
+_WIDE_SHARE = 0.5
 
 
 def reorder(
@@ -28,9 +32,8 @@ def reorder(
     while binding and failures < _TRIES_PER_TRAIN * len({train[run] for p in binding for run in p}):
         if not going_on():
             return
-        # The two trains of a conflict are freed, and at times the others that they meet.
         freed = {train[run] for run in random.choice(binding)}
-        if random.random() < 0.5:
+        if random.random() < _WIDE_SHARE:
             met = (p for p in binding if train[p[0]] in freed or train[p[1]] in freed)
             freed = {train[run] for pair in met for run in pair}
         kept = [p for p in binding if train[p[0]] not in freed and train[p[1]] not in freed]
@@ -59,7 +62,7 @@ def repair(
         stuck = {train[run] for pair in dispatcher.stuck for run in pair}
         met = (p for p in dispatcher.pairs if train[p[0]] in stuck or train[p[1]] in stuck)
         for own in sorted({train[run] for pair in met for run in pair}):
-            priority[own] = random.choice(_PRIORITIES) * (10 if own in stuck else 1)
+            priority[own] = random.choice(_PRIORITIES) * (_STUCK_FIRST if own in stuck else 1)
     return None
 
 

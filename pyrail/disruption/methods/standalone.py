@@ -13,6 +13,7 @@ from pyrail.disruption.models.vocabulary import DELAYS
 from pyrail.disruption.rules.horizon import Horizon
 from pyrail.disruption.rules.plan import Plan
 from pyrail.disruption.rules.platforms import Platforms
+from pyrail.disruption.rules.tracks import Tracks
 from pyrail.engine.problem import Answer, Problem
 from pyrail.files.schema import Tables
 
@@ -25,16 +26,20 @@ _MARGIN = 2
 def _problem(day: Disruption, run: Run) -> Problem:
     model, best = MACRO if run.method == "macro" else MESO, run.best
     incumbent = Incumbent(day, run, (model,))
-    horizon, platforms = incumbent.horizon, incumbent.platforms
+    horizon = incumbent.horizon
     if horizon.rescheduled.sum() > _MOST_RUNS:
         level = incumbent.macro if model == MACRO else incumbent.meso
-        horizon = _around(
-            to_plan(horizon, best.tables) if best else level.best or incumbent.fallback
-        )
-    horizon.wanted_late = {event for event, most in enumerate(horizon.max_delay) if most}
-    scope = whole_scope(horizon, incumbent.tracks)
-    scope.holds = platforms.contested(horizon)
-    return Relaxation(model, incumbent.tracks, platforms, scope).problem(vocabulary=True)
+        plan = to_plan(horizon, best.tables) if best else level.best or incumbent.fallback
+        horizon = _around(plan)
+    return whole_problem(model, horizon, incumbent.tracks, incumbent.platforms)
+
+
+def whole_problem(model: str, part: Horizon, tracks: Tracks, platforms: Platforms) -> Problem:
+    """With every event, conflict and short-turn stated, as in the paper."""
+    part.wanted_late = {event for event, most in enumerate(part.max_delay) if most}
+    scope = whole_scope(part, tracks)
+    scope.holds = platforms.contested(part)
+    return Relaxation(model, tracks, platforms, scope).problem(vocabulary=True)
 
 
 def _around(plan: Plan) -> Horizon:

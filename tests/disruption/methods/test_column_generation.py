@@ -10,6 +10,8 @@ from pyrail.disruption.rules.plan import Plan, fallback
 from pyrail.disruption.rules.tracks import Tracks
 from tests.disruption.brute_force import brute_force
 from tests.disruption.cases import LOPSIDED, railway, random_railway
+from tests.disruption.tiny import TINY
+from tests.failures import fail_each_call
 
 
 def bound(day):
@@ -30,6 +32,24 @@ def test_a_queue_at_the_reopening_is_priced_in_full():
     trains = {f"T{i}": f"B 08:{48 + 4 * i}, C 09:{4 * i + 10}" for i in range(3)}
     trains["last"] = "B 09:00, C 09:22"
     assert bound(pyrail.load(railway(trains, running_slack=0)).data) == 84
+
+
+def test_a_step_that_fails_is_a_warning(monkeypatch):
+    monkeypatch.setattr(search, "_LEAST_RUNS", 0)
+    results = fail_each_call(lambda: pyrail.solve(TINY, workers=1))
+    assert len(results) >= 2
+    assert all("A step failed" in " ".join(result.warnings) for result in results)
+
+
+def test_the_rounds_go_on_if_the_columns_fill_the_memory(monkeypatch):
+    def fill(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(search, "_LEAST_RUNS", 0)
+    monkeypatch.setattr(search, "ColumnGeneration", fill)
+    result = pyrail.solve(TINY, method="macro", workers=1)
+    assert (result.status, result.objective) == ("optimal", 200)
+    assert "out of memory" in " ".join(result.warnings)
 
 
 def test_each_gain_is_put_down_to_what_made_it(monkeypatch):

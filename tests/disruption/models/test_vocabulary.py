@@ -97,14 +97,15 @@ def test_a_short_turn_that_a_rule_asks_for_is_found_where_stock_is_only_counted(
     assert (result.status, result.objective) == ("optimal", 200)
 
 
-def test_a_rule_that_cannot_be_met_is_named():
-    rules = """
+@pytest.mark.parametrize("rule", ['not cancelled(leaving("up", "B"))', "arrival_delay[1] > 30"])
+def test_a_rule_that_cannot_be_met_is_named(rule):
+    rules = f"""
         constraint :: "harmless" arrival_delay[reaching("local", "B")] <= 20;
-        constraint :: "up runs through" not cancelled(leaving("up", "B"));
+        constraint :: "too much" {rule};
     """
     result = pyrail.solve(TINY, rules=rules, workers=1)
     assert result.status == "infeasible"
-    assert "up runs through" in result.summary[0]
+    assert "too much" in result.summary[0]
     assert "harmless" not in result.summary[0]
 
 

@@ -86,10 +86,8 @@ class Master:
     def raise_penalty(self) -> bool:
         """Whether a row is broken, and so has become dearer to break."""
         penalties = np.flatnonzero(self._train < 0)[len(self._yard_cost) :].astype(np.int32)
-        if (
-            broken := bool((self.shares[penalties] > NEGLIGIBLE).any())
-            and self._penalty < _MOST_PENALTY
-        ):
+        broken = self._penalty < _MOST_PENALTY and bool((self.shares[penalties] > NEGLIGIBLE).any())
+        if broken:
             self._penalty *= _PENALTY_FACTOR
             cost = np.full(len(penalties), float(self._penalty))
             self._highs.changeColsCost(len(penalties), penalties, cost)
@@ -99,22 +97,19 @@ class Master:
     def support(self) -> tuple[Ints, Ints, Floats]:
         """The node, the state and the share of each cell in the solution."""
         used = np.flatnonzero(self.shares > NEGLIGIBLE)
-        paths, width = self._paths[used], self.network.cost.shape[1]
+        paths = self._paths[used]
         cells, which = np.unique(paths.indices, return_inverse=True)
         shares = np.bincount(which, np.repeat(self.shares[used], np.diff(paths.indptr)))
-        return (
-            cells // width,
-            np.where((cells + 1) % width, cells % width, ABSENT),
-            shares.astype(float),
-        )
+        return *self.network.node_and_state(cells), shares.astype(float)
 
     def rounded(self) -> Plan:
         """Each train on the path of which it has most."""
         order = np.argsort(-self.shares, kind="stable")
         order = order[self._train[order] >= 0]
         cells = self._paths[order[np.unique(self._train[order], return_index=True)[1]]].indices
-        states, width = np.full(len(self.network.train), ABSENT), self.network.cost.shape[1]
-        states[cells // width] = np.where((cells + 1) % width, cells % width, ABSENT)
+        nodes, chosen = self.network.node_and_state(cells)
+        states = np.full(len(self.network.train), ABSENT)
+        states[nodes] = chosen
         return self.network.plan(states)
 
     def _add_paths(self, states: Ints, trains: Flags) -> None:

@@ -67,12 +67,15 @@ class Network:
         """All freed stock pays for the yard, and a departure that takes some gets that back."""
         horizon = self.horizon
         for node, event in enumerate(source[len(self.events) :].tolist(), len(self.events)):
-            shunts = (
-                (1 if event % 2 else -1)
-                if horizon.may_turn(event)
-                else not horizon.moved.get(event)
-            )
+            if horizon.may_turn(event):
+                shunts = 1 if event % 2 else -1
+            else:
+                shunts = int(horizon.moved.get(event) is None)
             self.cost[node, :-1] += shunts * horizon.shunt_cost(horizon.station[event])
+
+    def node_and_state(self, cells: Ints) -> tuple[Ints, Ints]:
+        nodes, columns = np.divmod(cells, self.cost.shape[1])
+        return nodes, _signed(columns, self.cost)
 
     def states(self, plan: Plan) -> Ints:
         states = np.full(len(self.train), ABSENT)

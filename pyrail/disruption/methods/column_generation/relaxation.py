@@ -30,10 +30,8 @@ class ColumnGeneration:
         )
         if self._rules:
             self._network.cost += self._rules.cost
-        self.master, self._separator = (
-            Master(self._network, first),
-            Separator(self._network, tracks),
-        )
+        self.master = Master(self._network, first)
+        self._separator = Separator(self._network, tracks)
 
     def bounds(self) -> Iterator[float]:
         """The best bound after each iteration, until the relaxation is solved."""
@@ -72,10 +70,8 @@ class ColumnGeneration:
         if best:
             nodes = np.append(nodes, np.arange(len(network.train)))
             states = np.append(states, network.states(best))
-        least, most = (
-            np.full(len(network.train), len(network.delays)),
-            np.full(len(network.train), -1),
-        )
+        least = np.full(len(network.train), len(network.delays))
+        most = np.full(len(network.train), ABSENT)
         np.minimum.at(least, nodes[states != ABSENT], states[states != ABSENT])
         np.maximum.at(most, nodes, states)
         absent = np.isin(np.arange(len(most)), nodes[states == ABSENT])

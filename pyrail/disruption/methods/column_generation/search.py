@@ -27,11 +27,19 @@ _NEAR = 0.03
 
 
 def generate_columns(incumbent: Incumbent) -> None:
-    run, horizon, level = incumbent.run, incumbent.horizon, incumbent.macro
+    run, horizon = incumbent.run, incumbent.horizon
     runs = int(horizon.rescheduled.sum())
     fits = runs >= _LEAST_RUNS and runs * horizon.settings.max_delay_minutes <= _MOST_CELLS
     if incumbent.edited or not (fits and horizon.sections and run.remaining):
         return
+    with run.recovering():
+        _search(incumbent)
+    for known in (incumbent.macro, incumbent.meso):
+        known.finished = known.cost <= known.bound
+
+
+def _search(incumbent: Incumbent) -> None:
+    run, level = incumbent.run, incumbent.macro
     run.phase, due, until = _STEP, 0.0, time.monotonic() + _SHARE * run.remaining
     columns = ColumnGeneration(level.best or incumbent.fallback, incumbent.tracks, incumbent.rules)
     for bound in columns.bounds():
@@ -48,8 +56,6 @@ def generate_columns(incumbent: Incumbent) -> None:
         _solve_part(incumbent, columns.neighbourhood(near, margin))
         if level.cost <= level.bound:
             break
-    for known in (level, incumbent.meso):
-        known.finished = known.cost <= known.bound
 
 
 def _round(incumbent: Incumbent, paths: Plan) -> None:
