@@ -27,12 +27,9 @@ int: max_delay_minutes;
 
 % ---- Look-ups: train("IC1"), station("Carlton"), leaving("IC1", "Carlton"), time_of_day(8, 30)
 
-function TRAIN: train(string: name) =
-    the_first([t | t in TRAIN where train_name[t] = name], "There is no train \(name).");
-function STATION: station(string: name) = the_first(
-    [s | s in STATION where station_id[s] = name] ++ [s | s in STATION where station_name[s] = name],
-    "There is no station \(name)."
-);
+function TRAIN: train(string: name) = Train(train_of_key[look_up(train_key, name, "train")]);
+function STATION: station(string: name) =
+    Station(station_of_key[look_up(station_key, name, "station")]);
 % The run with which a train leaves a station, or reaches it; the first, if it calls there twice.
 function RUN: leaving(string: name, string: place) = the_first(
     let { STATION: s = station(place) } in [r | r in runs_of[train(name)] where origin[r] = s],
@@ -75,5 +72,19 @@ array[1..section_count] of var bool: section_cancelled :: add_to_output;
 array[1..cut_count] of var bool: cut_shunted :: add_to_output;
 array[1..cut_count] of var 0..cut_count: stock_from :: add_to_output;
 
-function $$E: the_first(array[int] of $$E: found, string: complaint) =
+function int: the_first(array[int] of int: found, string: complaint) =
     assert(length(found) > 0, complaint, found[1]);
+
+% Binary search, as a rule may look a name up once for each of thousands of runs.
+array[int] of string: train_key;
+array[int] of string: station_key;
+array[int] of int: train_of_key;
+array[int] of int: station_of_key;
+function int: look_up(array[int] of string: keys, string: key, string: kind) =
+    let { int: at = bisect(keys, key, 1, length(keys) + 1) } in
+    assert(at <= length(keys) /\ keys[at] = key, "There is no " ++ kind ++ " \(key).", at);
+function int: bisect(array[int] of string: keys, string: key, int: low, int: high) =
+    let { int: middle = (low + high) div 2 } in
+    if low = high then low
+    elseif keys[middle] < key then bisect(keys, key, middle + 1, high)
+    else bisect(keys, key, low, middle) endif;

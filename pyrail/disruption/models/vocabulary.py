@@ -1,17 +1,19 @@
 """vocabulary.mzn: the whole horizon, as a user's own rules see it."""
 
+from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from pyrail.core.own_data import Rows
 from pyrail.core.own_rules import Vocabulary
-from pyrail.disruption.data.instance import Disruption, Ints
+from pyrail.disruption.data.instance import Disruption, Flags, Ints
 from pyrail.disruption.models.tables import to_plan
 from pyrail.disruption.rules.horizon import Horizon
 from pyrail.disruption.rules.plan import Plan
 from pyrail.engine.dzn import Members
-from pyrail.engine.flat_rules import FlatRules
+from pyrail.engine.flat_rules import TOLERANCE, FlatRules
 from pyrail.engine.matrix import Floats
 from pyrail.files.schema import Tables
 
@@ -24,7 +26,12 @@ def vocabulary_data(horizon: Horizon, empty: bool = False) -> dict[str, Any]:
     trains, stations = ((), ()) if empty else (day.trains, day.stations)
     first = 1 + np.searchsorted(plan.train[runs], np.arange(len(trains) + 1))
     cut = {run: i for i, run in enumerate(horizon.cuts, 1)}
+    # An id goes before the same word as a name, and an earlier row before a later one.
+    numbered = list(enumerate(stations, 1))[::-1]
+    station_by = {s.name: i for i, s in numbered} | {s.id: i for i, s in numbered}
     return {
+        **_index("train", {train.id: i for i, train in enumerate(trains, 1)}),
+        **_index("station", station_by),
         "train_count": len(trains),
         "station_count": len(stations),
         "RUN": range(1, len(runs) + 1),
@@ -47,6 +54,11 @@ def vocabulary_data(horizon: Horizon, empty: bool = False) -> dict[str, Any]:
         "section_of_run": [horizon.section_of.get(run, -1) + 1 for run in runs.tolist()],
         "cut_of_run": [cut.get(run, 0) for run in runs.tolist()],
     }
+
+
+def _index(name: str, numbers: Mapping[str, int]) -> dict[str, Any]:
+    keys = sorted(numbers)
+    return {f"{name}_key": keys, f"{name}_of_key": [numbers[key] for key in keys]}
 
 
 def decisions(plan: Plan) -> dict[str, Any]:
@@ -91,7 +103,31 @@ def heed_rules(horizon: Horizon, flat: FlatRules) -> None:
     turns = flat.columns["stock_from"]
     ruled = flat.used[turns] | (flat.lower[turns] > 0)
     horizon.ruled_pools = set(map(horizon.pool, cuts[ruled].tolist()))
-    horizon.yard_only = set((2 * cuts[flat.upper[turns] < 1]).tolist())
+    no_source = barred_values(flat, turns, 1 + np.arange(len(cuts))).all(axis=1)
+    horizon.yard_only = set((2 * cuts[no_source]).tolist())
+
+
+def barred_values(flat: FlatRules, columns: Ints, values: Ints) -> Flags:
+    """By decision and value: whether a rule on that decision alone forbids the value."""
+    barred = (values < flat.lower[columns, None]) | (values > flat.upper[columns, None])
+    place = np.full(flat.size, -1)
+    place[columns] = np.arange(len(columns))
+    # By column of the rules: the place of the decision that it is a function of, if any.
+    owner = np.concatenate([place, place[flat.of], np.full(len(flat.node_kind), -1)])
+    for row, (start, stop) in enumerate(pairwise(flat.rows.indptr.tolist())):
+        terms = flat.rows.indices[start:stop].tolist()
+        if len(owners := set(owner[terms].tolist())) == 1 and -1 not in owners:
+            total = flat.rows.data[start:stop] @ [_column(flat, term, values) for term in terms]
+            low, high = flat.row_lower[row] - TOLERANCE, flat.row_upper[row] + TOLERANCE
+            barred[owners.pop()] |= (total < low) | (total > high)
+    return barred
+
+
+def _column(flat: FlatRules, column: int, values: Ints) -> Ints | Flags:
+    """What a column of the rules holds at each value of its decision."""
+    if (indicator := column - flat.size) < 0:
+        return values
+    return (flat.first[indicator] <= values) & (values <= flat.last[indicator])
 
 
 def _stated(day: Disruption, tables: Tables) -> dict[str, Any]:

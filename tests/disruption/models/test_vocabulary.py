@@ -25,7 +25,8 @@ def test_the_vocabulary_keeps_its_names():
 
 def test_each_name_means_what_it_says():
     rules = """
-        TRAIN: u = train("up"); int: out = leaving("up", "C-town"); int: back = leaving("down", "B");
+        TRAIN: u = train("up");
+        RUN: out = leaving("up", "C-town"); RUN: back = leaving("down", "B");
         constraint card(TRAIN) = 3 /\\ card(STATION) = 5 /\\ card(RUN) = 5 /\\ card(runs_of[u]) = 2;
         constraint train_name[train_of[out]] = "up" /\\ line_name[u] ++ stock_name[u] = "";
         constraint station_id[origin[out]] = "C" /\\ station_name[destination[out]] = "D-town";
@@ -39,6 +40,16 @@ def test_each_name_means_what_it_says():
     """
     result = pyrail.solve(TINY, method="full", rules=rules, workers=1)
     assert (result.status, result.objective, result.costs["own"]) == ("optimal", 228, 14)
+
+
+def test_names_are_found_in_any_script_and_an_unknown_one_is_named():
+    names = ["Öl", "zug", "Zug", "10", "9", "特急"]
+    instance = railway(
+        {name: f"A 08:{10 + 5 * i}, B 09:{10 + 5 * i}" for i, name in enumerate(names)}
+    )
+    rules = "".join(f'constraint train_name[train("{name}")] = "{name}";\n' for name in names)
+    with pytest.raises(pyrail.ModelError, match=r'line 7: .*There is no train "龍"'):
+        pyrail.solve(instance, rules=rules + 'constraint train("龍") = train("9");', workers=1)
 
 
 def last_run(day):
@@ -86,6 +97,16 @@ def test_the_optimum_under_a_rule_is_that_of_brute_force(make, monkeypatch):
     assert (result.status, result.objective) == ("optimal", brute_force(day, rule=rule))
     assert result.objective != brute_force(day)
     assert not any("dropped" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("make", [held_back, punctual, no_turns])
+def test_a_rule_on_single_decisions_steers_the_columns(make, monkeypatch):
+    monkeypatch.setattr(search, "_LEAST_RUNS", 0)
+    day = (instance := pyrail.load(random_railway(18, trains=6))).data
+    text, rule = make(day)
+    result = pyrail.solve(instance, method="macro", rules=text, workers=1)
+    assert result.objective == brute_force(day, platforms=False, rule=rule)
+    assert (result.status, result.metrics["rounds"]) == ("optimal", 0)
 
 
 def test_a_short_turn_that_a_rule_asks_for_is_found_where_stock_is_only_counted(monkeypatch):

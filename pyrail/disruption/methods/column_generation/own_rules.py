@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from pyrail.disruption.methods.column_generation.network import Network
-from pyrail.disruption.models.vocabulary import DELAYS
+from pyrail.disruption.models.vocabulary import DELAYS, barred_values
 from pyrail.engine.flat_rules import FlatRules
 from pyrail.engine.matrix import Floats
 
@@ -49,11 +49,11 @@ def cell_rules(network: Network, flat: FlatRules) -> CellRules:
     has_own_cost = flat.exact and not flat.cost[nodes < 0].any()
     cost = (has_own_cost * flat.cost @ cells).reshape(network.cost.shape)
     settings = horizon.settings
-    barred = (value < flat.lower[:, None]) | (value > flat.upper[:, None])
-    decision, state = np.nonzero(barred & (node[:, None] >= 0))
-    cost[node[decision], state] += _BARRED * max(
-        1, settings.cancel_cost, settings.shunt_cost, settings.breach_cost
-    )
+    dearest = max(1, settings.cancel_cost, settings.shunt_cost, settings.breach_cost)
+    # As a row, a rule on one decision would hold only on average over the train's paths.
+    barred = barred_values(flat, np.flatnonzero(node >= 0), np.arange(width))
+    barred = np.take_along_axis(barred, value[node >= 0], axis=1)
+    np.add.at(cost, node[node >= 0], _BARRED * dearest * barred)
     binding = np.flatnonzero(np.isfinite(limits))
     offset = has_own_cost * flat.offset
     return CellRules(rows[binding] @ cells, limits[binding], cost, offset, has_own_cost)
