@@ -55,9 +55,8 @@ class Incumbent:
             # Nobody knows which trains an edit speaks of.
             horizon.wanted_late = {e for e, most in enumerate(horizon.max_delay) if most}
             horizon.ruled_pools = set(horizon.pools)
-        flat = run.own.flat(run) if run.own else None
-        #: The user's own rules, compiled. None too if compiling alone found them false.
-        self.rules = flat if flat and flat.columns else None
+        #: The user's own rules, compiled.
+        self.rules = run.own.flat(run) if run.own else None
         self.has_own_cost = bool(run.own and run.own.has_cost)
         if self.rules and not self.edited:
             heed_rules(horizon, self.rules)
@@ -124,7 +123,7 @@ class Incumbent:
     def own_cost(self, plan: Plan) -> float:
         """Infinite if the plan breaks one of the user's rules."""
         if not (self.rules and self.run.own):
-            return inf if self.run.own else 0
+            return 0
         violation, cost = self.rules.evaluate(values(self.rules, plan))
         if not (violation or self.rules.exact):
             cost = None
