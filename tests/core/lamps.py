@@ -64,7 +64,8 @@ def blindly(links, run):
 
 def by_rows(links, run):
     """Reads the compiled rules, as a search does."""
-    run.own.flat(run).mentioned("lamps")
+    run.metrics["ruled"] = run.own.flat(run).mentioned("lamps").sum()
+    run.metrics["exact"] = run.own.flat(run).exact
     blindly(links, run)
 
 

@@ -69,6 +69,11 @@ def test_infeasible_names_the_rules_in_the_clash_and_no_other(folder):
     assert result.summary[0].startswith('Your rule "ends only" (rules, line 2) cannot be met.')
 
 
+def test_rules_with_no_cost_compile_exactly(folder):
+    result = pyrail.solve(folder, method="rows", rules="constraint lamps[1] <= 2;", **AMPLE)
+    assert result.metrics == {"ruled": 1, "exact": True}
+
+
 def test_a_rule_that_the_compiler_finds_false_is_infeasible_for_a_search_too(folder):
     rules = 'constraint lamps[2] >= 1; constraint :: "floodlit" lamps[1] >= 9;'
     result = pyrail.solve(folder, method="rows", rules=rules, **AMPLE)

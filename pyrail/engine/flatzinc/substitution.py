@@ -119,9 +119,16 @@ class _Substitution:
             elif stack.pop() not in self.sums:
                 self.sums[name] = None
                 try:
-                    self.sums[name] = self.define(name, definition) if definition else None
+                    self.sums[name] = (
+                        self.define(name, definition) if definition else self.fixed(name)
+                    )
                 except UnsupportedError:
                     self.leave_out(self.definitions[name])
+
+    def fixed(self, name: str) -> Sum | None:
+        """The value of a variable that has only one, as `own_cost` has when there is none."""
+        low, high = range_of(self.variables[name])
+        return Sum.fixed(low) if low == high else None
 
     def define(self, name: str, definition: Constraint) -> Sum:
         args = definition["args"]
