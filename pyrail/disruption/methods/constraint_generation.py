@@ -71,7 +71,8 @@ class ConstraintGeneration:
         first = self.incumbent.macro
         assert first.best
         level = Level("platforms", MESO, first.best, proves=False, bound=first.bound)
-        self.incumbent.offer(first.best, self._run.phase, level)
+        # Only an edited model's answer has not been offered before.
+        self.incumbent.offer(first.best, f"MiniZinc, {self._run.phase}", level)
         self._learn(level, first.best, improve=False)
         return level
 

@@ -127,7 +127,8 @@ def _column(flat: FlatRules, column: int, values: Ints) -> Ints | Flags:
     """What a column of the rules holds at each value of its decision."""
     if (indicator := column - flat.size) < 0:
         return values
-    return (flat.first[indicator] <= values) & (values <= flat.last[indicator])
+    inside: Flags = (flat.first[indicator] <= values) & (values <= flat.last[indicator])
+    return inside
 
 
 def _stated(day: Disruption, tables: Tables) -> dict[str, Any]:

@@ -3,7 +3,7 @@ import shutil
 import pyrail
 from pyrail import bundled
 from tests.disruption.cases import railway
-from tests.disruption.tiny import TINY
+from tests.disruption.tiny import TINY, TRAINS
 
 
 def edited(tmp_path, change):
@@ -18,6 +18,14 @@ def test_a_rule_that_the_user_adds_is_obeyed(tmp_path):
     result = pyrail.solve(TINY, models=models, workers=1)
     # Both trains go to a yard, and are cancelled from there on.
     assert (result.valid, result.objective, result.metrics["short_turns"]) == (True, 900, 0)
+
+
+def test_an_added_rule_holds_a_train_that_the_blockade_does_not_touch(tmp_path):
+    rule = 'constraint forall (e in EVENT where train[e] = "far") (delay[e] >= 9);\n'
+    models = edited(tmp_path, lambda text: text + rule)
+    instance = railway(TRAINS | {"far": "E 09:30, D 09:40"})
+    result = pyrail.solve(instance, method="macro", models=models, workers=1)
+    assert (result.status, result.objective) == ("optimal", 200 + 2 * 9)
 
 
 def test_a_rule_that_the_user_removes_fails_the_check(tmp_path):
