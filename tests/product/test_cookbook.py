@@ -52,6 +52,12 @@ EFFECTS = {
     "Stand longer at a busy station": lambda r: (
         calls(r, "station == 'CEN'").eval("departure - arrival").min() >= 60
     ),
+    "Promise a customer a faster service": lambda r: (
+        one(r, "shipments", "shipment == 'F25'", "hours") <= 24
+    ),
+    "Run a train in every other planning period, or not at all": lambda r: (
+        r.tables["trains"].query("0.001 < frequency < 0.499").empty
+    ),
 }
 
 
