@@ -123,3 +123,21 @@ def test_a_new_workbook_explains_each_column(tmp_path, kind):
     for table in PLANNERS[kind].schema.inputs:
         for column, cell in zip(table.columns, book[table.name][1], strict=True):
             assert column.meaning in cell.comment.text and column.unit in cell.comment.text
+
+
+def test_own_rules_and_their_data_go_to_a_workbook_and_back(tmp_path):
+    folder = pyrail.new("blockade", tmp_path / "mine")
+    stations = pd.read_csv(folder / "stations.csv")
+    stations.assign(noise=[1.5, 2, None, 4, 5]).to_csv(folder / "stations.csv", index=False)
+    with (folder / "instance.toml").open("a") as settings:
+        settings.write("limit = 7\n")
+    (folder / "rules.mzn").write_text('include "more.mzn"; int: limit; int: most;')
+    (folder / "more.mzn").write_text("array[STATION] of float: noise;")
+    (folder / "rules.dzn").write_text("most = 3;")
+    first = pyrail.load(folder)
+    for source, name in (("mine", "book.xlsx"), ("book.xlsx", "again")):
+        copy = pyrail.load(pyrail.new(tmp_path / source, tmp_path / name))
+        assert (copy.rules.files, copy.dataset.warnings) == (first.rules.files, ())
+        assert copy.dataset.own_settings == {"limit": 7}
+        noise = copy.dataset.own_columns["stations"]["noise"].astype(float)
+        assert noise.fillna(0).tolist() == [1.5, 2, 0, 4, 5]
