@@ -4,7 +4,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 import pandas as pd
@@ -19,6 +19,7 @@ FEEDS = {
     "bart": "2025-01-02",
     "caltrain": "2019-10-07",
 }
+METROS = {"bart": FEEDS["bart"], "sao-paulo": "2019-10-08"}
 _KINDS = ("traffic", "disruption")
 _BLOCKED = ("08:00", "10:00")
 
@@ -32,10 +33,11 @@ class Benchmark:
 
     def _import(self, feed: str, kind: str) -> tuple[Path, Measured]:
         path, source = self._scratch / f"{feed}-{kind}", self._data / "gtfs" / f"{feed}.zip"
-        return path, measure("import-gtfs", source, path, "--kind", kind, "--date", FEEDS[feed])
+        date = (FEEDS | METROS)[feed]
+        return path, measure("import-gtfs", source, path, "--kind", kind, "--date", date)
 
     def imports(self) -> Rows:
-        for feed, kind in [*((feed, kind) for feed in FEEDS for kind in _KINDS), ("bart", "metro")]:
+        for feed, kind in product(FEEDS | METROS, _KINDS):
             path, run = self._imported(feed, kind)
             trips, left_out = run.result["trips"], sum(run.result["left_out"].values())
             valid = measure("check", path).result["valid"]
@@ -63,6 +65,15 @@ class Benchmark:
             plain = pd.read_csv(out / "iterations.csv")["objective"].dropna().iloc[0]
             found = (run.result[field] for field in ("valid", "status", "objective"))
             yield feed, " – ".join(names), *found, float(plain), run.seconds
+
+    def metros(self) -> Rows:
+        for feed in METROS:
+            (path, imported), out = self._imported(feed, "metro"), self._scratch / f"{feed}-plan"
+            run = measure("solve", path, "--time-limit", 120, "--out", out)
+            stations = pyrail.load(path).tables["stops"]["station"].nunique()
+            costs = run.result["metrics"]["regular_objective"], run.result["objective"]
+            valid = measure("check", path, out).result["valid"]
+            yield feed, stations, imported.seconds, *costs, run.seconds, valid
 
     def renewal(self) -> Rows:
         year, out = self._scratch / "year", self._scratch / "year-result"
@@ -95,10 +106,15 @@ def blockade(data: Path) -> None:
     _show(data, Benchmark.blockades, f"The busiest link blocked, {' to '.join(_BLOCKED)}", *header)
 
 
+def metros(data: Path) -> None:
+    header = ("Feed", "Stations", "Import, s", "Regular", "Cost", "Seconds", "Passes check")
+    _show(data, Benchmark.metros, "Metros, with made-up passengers", *header)
+
+
 def renewal(data: Path) -> None:
     header = ("Projects done", "Valid", "Cost", "Each as early as possible", "Seconds")
     _show(data, Benchmark.renewal, "Made-up works on Germany's long-distance network", *header)
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [imports, undisturbed, blockade, renewal])
+    run_parts(__doc__, [imports, undisturbed, blockade, metros, renewal])

@@ -144,10 +144,10 @@ def delays(data: Path) -> None:
 
 
 def accuracy(data: Path) -> None:
-    """Table 7. The model has its data from the regular service, as at the loop's first step."""
+    """Table 7, Figures 9 and 10. The model has its data from the regular service."""
     metro = pyrail.load(data / CITY, {"horizon_phases": 16}).data
     regular = simulate(metro, metro.regular)
-    models = Models.load()
+    models, phases = Models.load(), []
     engine = Engine(models.adding(HIGHER, models.files[HIGHER] + _SHOWN))
 
     def rows() -> Iterator[list[object]]:
@@ -169,11 +169,16 @@ def accuracy(data: Path) -> None:
             truth = sum(_by_phase(simulation, route) for route in group)
             errors = abs(np.array([boarding + left, boarding]) / truth - 1)
             shares = [f"{f(own):.2%}" for f in (np.min, np.max, np.mean) for own in errors]
-            yield [metro.routes[group[0]].line, service, *shares]
+            line = metro.routes[group[0]].line
+            counts = np.vstack([truth, boarding + left, boarding]).T.round().astype(int).tolist()
+            phases.extend([line, service, k, *own] for k, own in enumerate(counts, 1))
+            yield [line, service, *shares]
 
     columns = (f"{of} {count}" for of in ("Least", "Most", "Mean") for count in ("AWP", "ABP"))
     title = "The absorption model's error against the simulator, over 16 phases"
     print_table(title, ("Line", "Frequencies", *columns), rows())
+    columns = (f"{count}, {by}" for by in ("simulator", "model") for count in ("AWP", "ABP"))
+    print_table("The same by phase", ("Line", "Frequencies", "Phase", *columns), phases)
 
 
 def _by_phase(simulation: Simulation, route: int) -> np.ndarray:

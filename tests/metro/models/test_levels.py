@@ -54,6 +54,22 @@ def test_two_lines_swap_order_at_a_shared_platform():
     )
 
 
+def test_long_lines_swap_order_too():
+    # The same, with 20 more stations beyond B and D: eight trips make 184 calls.
+    lines = {"Red": "AMB", "Blue": "CMD"}
+    stops = [
+        (line, station, km, *(("1", "2") if station == "M" else ("", "")))
+        for line, first in lines.items()
+        for km, station in enumerate([*first, *(f"{line}{n}" for n in range(20))])
+    ]
+    fleets = [(line, 20, 1000, 600) for line in lines]
+    instance = forks([("C", "D", "06:55", "07:00", 360)], stops=stops, lines=fleets)
+    regular, answer, plan = solved(instance, lower_tasks, gap=0.001)
+    assert len(answer["arrival_shift"]) > 160
+    leads = [own.plan[2].arrival[0, 1] < own.plan[0].arrival[0, 1] for own in (regular, plan)]
+    assert (leads, plan.flaws) == ([False, True], (0, 0))
+
+
 @pytest.mark.parametrize("tasks", [lower_tasks, single_tasks])
 def test_a_timetable_keeps_the_rules_and_gains(tasks):
     # The fleet is the least that will do, so that the depots bind too.
