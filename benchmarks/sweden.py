@@ -17,10 +17,10 @@ from pyrail.core.context import Context
 from pyrail.engine.models import Models
 from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
-from pyrail.renewal.data.schedules import read_schedule
-from pyrail.renewal.methods.lower_level import lower_level
-from pyrail.renewal.methods.pricing import TrafficPricing
-from pyrail.renewal.models.footprints import workdays_of
+from pyrail.renewal.data.activities import activities_of
+from pyrail.renewal.models.footprints import Footprints
+from pyrail.renewal.models.pricing import TrafficPricing
+from pyrail.traffic.methods.lower_level import lower_level
 
 KEPT = Path("results", "benchmarks")
 HEADER = ("Run", "Projects", "Real cost", "Traffic", "Bound", "First, s", "Seconds", "Peak MB")
@@ -83,16 +83,17 @@ def checking(data: Path) -> None:
 def workers(data: Path) -> None:
     instance = pyrail.load(data / "instances/sweden").data
     table = pd.read_csv(data / "instances/sweden-reference/schedule.csv")
-    schedule, workdays = read_schedule(instance, table)[0], workdays_of(instance)
+    schedule, footprints = table["start_period"].to_numpy(), Footprints(activities_of(instance))
     # Moving all tasks by one period gives other days of the same sort.
-    warm_up, *years = (workdays.of(np.maximum(1, schedule - by)) for by in range(3))
+    warm_up, *years = (footprints.days(np.maximum(1, schedule - by)) for by in range(3))
     days = list(dict.fromkeys(day for own in years for day in own if day not in warm_up))
 
     def rate(count: int) -> float:
         with closing(Workers(count)) as pool:
             context = Context(Engine(Models.load()), pool)
-            instance.solved.clear()
-            pricing = TrafficPricing(workdays, lower_level(instance, context), context)
+            instance.railway.solved.clear()
+            lower = lower_level(instance.railway, instance.usual_closures, context)
+            pricing = TrafficPricing(footprints, lower, context)
             pricing.costs(warm_up[100:200])
             began = time.perf_counter()
             pricing.costs(days)

@@ -7,7 +7,7 @@
 % traffic cost is the real one. That is Benders decomposition.
 %
 % On a large instance it re-solves one corridor or a few weeks, with the other tasks held still.
-% Put rules of your own in rules.mzn, where every step of the search sees them.
+% Its linear relaxation gives the bound.
 include "timing_by_period.mzn";
 include "schedule_output.mzn";
 
@@ -15,11 +15,13 @@ include "schedule_output.mzn";
 
 bool: adds_up;  % whether the blockings on one link add up, rather than share the possession
 
-% A spot is a link in a period. Its blockers are the tasks that may block it.
+% A spot is some tracks at some time of a day, which are always blocked alike. A blocker is a task
+% with the starts that make it block the spot by a certain amount.
 array[int] of PERIOD: spot_period;
 set of int: SPOT = index_set(spot_period);
 array[SPOT] of set of int: blockers;
 array[int] of TASK: blocker_task;
+array[index_set(blocker_task)] of set of int: blocker_starts;
 array[index_set(blocker_task)] of int: blocking;  % b, in whole units
 
 % The sizes that a spot's blocking can have, rising.
@@ -43,19 +45,21 @@ array[index_set(term_level)] of float: term_price;
 
 % ---- Variables ----
 
-array[LEVEL] of var 0..1: reached;
+array[LEVEL] of var 0..1: reached :: add_to_output;
 % F: a day's traffic cost, beyond that of the same day with no task.
-array[DAY] of var nothing..ceiling: day_cost;
+array[DAY] of var nothing..ceiling: day_cost :: add_to_output;
 constraint forall (d in DAY) (day_cost[d] <= price(dearest_day[d]));
 
 % ---- Rules ----
+
+function var int: blocks(int: b) = starts_within(blocker_task[b], blocker_starts[b]);
 
 % A level is reached if a task that blocks that much works. A project works on one at a time.
 constraint :: "possession" forall (s in SPOT, v in levels[s]) (
     forall (p in {project_of[blocker_task[b]] | b in blockers[s] where blocking[b] >= level_size[v]}) (
         reached[v] >= sum (b in blockers[s] where
             project_of[blocker_task[b]] = p /\ blocking[b] >= level_size[v]
-        ) (working(blocker_task[b], spot_period[s]))
+        ) (blocks(b))
     )
 );
 
@@ -63,7 +67,7 @@ constraint :: "blockings add up" forall (s in SPOT where adds_up) (
     forall (v in levels[s] where v + 1 in levels[s]) (reached[v] >= reached[v + 1])
     /\ sum (v in levels[s]) (
         (level_size[v] - if v - 1 in levels[s] then level_size[v - 1] else 0 endif) * reached[v]
-    ) >= sum (b in blockers[s]) (blocking[b] * working(blocker_task[b], spot_period[s]))
+    ) >= sum (b in blockers[s]) (blocking[b] * blocks(b))
 );
 
 constraint :: "traffic" forall (c in CUT) (

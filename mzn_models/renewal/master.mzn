@@ -4,8 +4,6 @@
 % a stretch of its tasks. A move is a set of columns that belong together, such as two projects
 % that go into one possession. The lower level has priced every day that a move changes, and moves
 % that change the same day exclude each other, so the traffic cost here is exact.
-%
-% Put rules of your own in rules.mzn, where every step of the search sees them.
 include "period_rules.mzn";
 include "schedule_output.mzn";
 
@@ -35,7 +33,7 @@ function var int: starts_within(int: w, set of int: span) =
     (if present_start[w] in span then stays(w) else 0 endif)
     + sum (i in entries[w] where entry_start[i] in span) (chosen[entry_move[i]]);
 function var int: starts_at(int: w, int: t) = starts_within(w, t..t);
-function var int: working(int: w, int: t) = starts_within(w, max(1, t - duration[w] + 1)..t);
+function var int: working(int: w, int: t) = starts_within(w, covering(w, t));
 
 % ---- Rules ----
 

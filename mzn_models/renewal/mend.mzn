@@ -1,8 +1,8 @@
 % The schedule nearest to a given one that keeps every rule.
 %
 % pyrail runs it when placing projects in turn leaves out one that must be done, to find the rules
-% that clash, and to bring a proposal into line with your own rules in rules.mzn. It holds only the
-% crowds that have come up so far, so it is small at any size; pyrail adds more until none is left.
+% that clash, and to bring a schedule into line with every rule. It holds only the crowds that have
+% come up so far, so it is small at any size; pyrail adds more until none is left.
 include "timing_by_start.mzn";
 include "schedule_output.mzn";
 
@@ -10,11 +10,16 @@ array[TASK] of int: wish;  % 0 for the tasks of a cancelled project
 
 % (8) Sets of tasks that cannot all work in one period, for a resource or an exclusion.
 array[int] of set of int: crowds;
+array[index_set(crowds)] of int: crowd_period;  % where they met
 
-% Spans have no period in common just if one of them ends before another starts.
-constraint :: "crowd" forall (crowd in crowds) (
-    exists (w in crowd) (not done[project_of[w]])
-    \/ exists (w, other in crowd where w != other) (at[w] + duration[w] <= at[other])
+% Spans have no period in common just if one of them ends before another starts. Works in shifts
+% may interleave, so they are kept apart period by period.
+constraint :: "crowd" forall (c in index_set(crowds)) (
+    if card(crowds[c] intersect IN_SHIFTS) > 0
+    then exists (w in crowds[c]) (working(w, crowd_period[c]) = 0)
+    else exists (w in crowds[c]) (not done[project_of[w]])
+        \/ exists (w, other in crowds[c] where w != other) (at[w] + duration[w] <= at[other])
+    endif
 );
 
 array[TASK] of var 0..periods: moved;

@@ -2,6 +2,7 @@
 %
 % Source: Lidén and Aronsson (2021), section 2.3. Periods count from 1.
 include "amount.mzn";
+include "../shared/own_rules.mzn";
 
 % ---- Data ----
 
@@ -42,10 +43,6 @@ array[TASK] of set of int: uses;
 array[int] of POOL: use_pool;
 array[index_set(use_pool)] of int: use_amount;  % g
 
-array[int] of int: budget;  % in whole units, as is project_cost
-array[index_set(budget)] of set of int: budget_periods;
-array[PROJECT] of int: project_cost;
-
 % No sum of costs in the model can exceed this.
 float: dearest;
 
@@ -61,7 +58,6 @@ array[TASK] of int: latest = [if card(starts[w]) > 0 then max(starts[w]) else 0 
 
 function int: usage(int: w, int: k) = sum (u in uses[w] where use_pool[u] = k) (use_amount[u]);
 
-% For rules of your own: start[task("P1/W2")], done[project("P1")].
 function int: named(array[int] of string: names, string: name) =
     let { set of int: found = {i | i in index_set(names) where names[i] = name} }
     in assert(card(found) > 0, "nothing is named " ++ name, min(found));
@@ -69,8 +65,10 @@ function int: task(string: name) = named(task_name, name);
 function int: project(string: name) = named(project_name, name);
 
 % Whole amounts count costs as finely as 32 bits allow, and round them down, so bounds still hold.
-float: cost_scale :: add_to_output = if not whole_amounts then 1.0
-    else min(1.0e4, pow(10.0, floor(log10(1.0e9 / max(1.0, dearest))))) endif;
+% A cost of the user's own is not in `dearest`, so it is left room.
+float: cost_scale :: add_to_output = if not whole_amounts then 1.0 else min(
+    if has_own_rules then 1.0e3 else 1.0e4 endif, pow(10.0, floor(log10(1.0e9 / max(1.0, dearest))))
+) endif;
 function Amount: price(float: cost) =
     amount(if whole_amounts then floor(cost * cost_scale + 1.0e-6) else cost endif);
 Amount: nothing = price(0.0);
@@ -78,9 +76,9 @@ Amount: ceiling = amount(dearest * cost_scale * (1.0 + 1.0e-6) + 1.0);
 
 % ---- Variables ----
 
-array[PROJECT] of var bool: done;                      % 1 - s
-array[TASK] of var 0..periods: start :: add_to_output;  % e; 0 if its project is cancelled
-array[POOL] of var 0..max([0] ++ available): peak;      % q
+array[PROJECT] of var bool: done :: add_to_output;                   % 1 - s
+array[TASK] of var 0..periods: start :: add_to_output;               % e; 0 if it is not done
+array[POOL] of var 0..max([0] ++ available): peak :: add_to_output;  % q
 
 constraint forall (p in PROJECT) ((must_do[p] -> done[p]) /\ (done[p] -> can_do[p]));
 

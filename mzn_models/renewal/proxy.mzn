@@ -26,7 +26,7 @@ function int: most_gap(int: i, int: j) = if i <= j
     then sum (w in i..j - 1) (duration[w] + max_rest[w]) else -least_gap(j, i) endif;
 
 % What it saves if a period of this task lies under a task of higher rank.
-array[TASK] of float: heaviest = [max([0.0] ++ [blocking[w, l] | l in LINK]) | w in TASK];
+array[TASK] of float: heaviest = [max([0.0] ++ [blocking[w, l] | l in BLOCKED]) | w in TASK];
 array[TASK] of float: shared_cost = [lower_price * heaviest[w] + disturbed_period_cost | w in TASK];
 test outranks(int: j, int: i) = heaviest[j] > heaviest[i] \/ (heaviest[j] = heaviest[i] /\ j < i);
 
@@ -156,7 +156,7 @@ constraint forall (top in TASK where shared_cost[top] > 0.0
 var Amount: traffic :: add_to_output = sum (w in TASK) (
     price(shared_cost[w]) * (periods_of(w) - sum (u in UNIT) (hidden[w, u]))
     % (12)
-    + price(upper_price * duration[w] * sum (l in LINK) (blocking[w, l])) * done[project_of[w]]
+    + price(upper_price * duration[w] * sum (l in BLOCKED) (blocking[w, l])) * done[project_of[w]]
 );
 var Amount: cost = works + traffic;
 

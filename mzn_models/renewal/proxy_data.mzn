@@ -7,9 +7,9 @@ float: disruption_cost;        % c^disr
 float: coordination;           % zeta
 float: disturbed_period_cost;  % on x^d
 
-array[int] of string: link_name;
-set of int: LINK = index_set(link_name);
-array[TASK, LINK] of float: blocking;  % b, in trains per hour
+array[int] of string: blocked_link;
+set of int: BLOCKED = index_set(blocked_link);
+array[TASK, BLOCKED] of float: blocking;  % b, in trains per hour
 
 float: lower_price = disruption_cost * coordination;
 float: upper_price = disruption_cost * (1.0 - coordination);

@@ -18,7 +18,7 @@ array[TASK, PERIOD] of var 0..1: z;  % starting
 
 function var int: working(int: w, int: t) = y[w, t];
 function var int: starts_at(int: w, int: t) = z[w, t];
-function var int: starts_within(int: w, set of int: span) = sum (t in span) (z[w, t]);
+function var int: starts_within(int: w, set of int: span) = sum (t in span intersect PERIOD) (z[w, t]);
 
 constraint forall (w in TASK, t in PERIOD) (
     (t in starts[w] \/ z[w, t] = 0) /\ (t in window[project_of[w]] \/ y[w, t] = 0)
@@ -30,13 +30,13 @@ constraint :: "start once" forall (p in PROJECT, w in tasks_of[p]) (
 );
 
 % (2)
-constraint :: "start of work" forall (p in PROJECT, w in tasks_of[p], t in window[p]) (
+constraint :: "start of work" forall (p in PROJECT, w in tasks_of[p] diff IN_SHIFTS, t in window[p]) (
     z[w, t] >= y[w, t] - if t > 1 then y[w, t - 1] else 0 endif
 );
 
 % (3)
 constraint :: "length" forall (p in PROJECT, w in tasks_of[p], t in window[p]) (
-    sum (i in 1..min(duration[w], t)) (z[w, t - i + 1]) = y[w, t]
+    sum (s in covering(w, t)) (z[w, s]) = y[w, t]
 );
 
 % (4)

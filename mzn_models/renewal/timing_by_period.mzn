@@ -13,7 +13,7 @@ function var int: started_by(int: w, int: t) =
     else started[first_step[w] + t - earliest[w]] endif;
 
 function var int: starts_at(int: w, int: t) = started_by(w, t) - started_by(w, t - 1);
-function var int: working(int: w, int: t) = started_by(w, t) - started_by(w, t - duration[w]);
+function var int: working(int: w, int: t) = starts_within(w, covering(w, t));
 function var int: starts_within(int: w, set of int: span) =
     if card(span) = 0 then 0 else started_by(w, max(span)) - started_by(w, min(span) - 1) endif;
 

@@ -1,4 +1,5 @@
 % Task times as one whole number each, (13), with no variables by period.
+include "vocabulary.mzn";
 include "rules.mzn";
 
 % Where a task would start. A cancelled project keeps such a schedule, and it binds no one.
@@ -10,7 +11,7 @@ constraint forall (w in TASK) (
 
 function var int: starts_within(int: w, set of int: span) = bool2int(start[w] in span);
 function var int: starts_at(int: w, int: t) = bool2int(start[w] = t);
-function var int: working(int: w, int: t) = starts_within(w, max(1, t - duration[w] + 1)..t);
+function var int: working(int: w, int: t) = starts_within(w, covering(w, t));
 
 % (14), (15)
 constraint :: "rest" forall (w in HAS_NEXT where can_do[project_of[w]]) (

@@ -26,6 +26,15 @@ array[PASSAGE] of float: enters;
 array[PASSAGE] of float: leaves;
 array[TRACK] of set of int: passages_on;
 
+% The last tracks stand for slow orders. Their passages are where each route first meets them, and
+% their capacity is none while they are in force. An entry is a slow order in one of its periods.
+int: first_slow_order;
+array[int] of TRACK: slow_order;
+set of int: SLOW = index_set(slow_order);
+array[SLOW] of PERIOD: slow_period;
+array[SLOW] of float: slow_hours;  % the delay, pro rata in a partly covered period
+float: dearest_hour;               % the largest time_cost of any relation
+
 constraint assert(forall (p in PASSAGE) (0.0 <= enters[p] /\ enters[p] <= leaves[p]),
     "a train cannot leave a link before it enters");
 
@@ -35,6 +44,9 @@ constraint assert(forall (p in PASSAGE) (0.0 <= enters[p] /\ enters[p] <= leaves
 array[LEG, PERIOD] of var none..most: running;
 % Trains that wait for one more period before they begin the leg.
 array[LEG, PERIOD] of var none..most: waiting;
+
+% Trains that a slow order delays, each weighed by its time_cost over `dearest_hour`.
+array[SLOW] of var none..sum(daily): slowed;
 
 constraint forall (g in LEG, t in PERIOD) (
     running[g, t] <= daily[relation_of[g]] /\
@@ -62,7 +74,7 @@ array[LEG, 1 - longest..periods] of var Amount: set_off = array2d(LEG, 1 - longe
      | g in LEG, t in 1 - longest..periods]);
 
 % (19) A track's use is half the trains that enter it plus half the trains that leave it.
-constraint :: "capacity" forall (k in TRACK) (
+constraint :: "capacity" forall (k in 1..first_slow_order - 1) (
     let {
         array[int] of tuple(int, int): terms =
             [(p, lag) | p in passages_on[k], lag in floor(enters[p])..ceil(leaves[p])];
@@ -79,6 +91,14 @@ constraint :: "capacity" forall (k in TRACK) (
     )
 );
 
+constraint :: "slow order" forall (z in SLOW) (
+    sum (p in passages_on[slow_order[z]], lag in floor(enters[p])..ceil(leaves[p])) (
+        share(time_cost[relation_of[leg_of[p]]] / dearest_hour
+            * (passing(enters[p], lag) + passing(leaves[p], lag)) / 2.0)
+        * set_off[leg_of[p], slow_period[z] - lag]
+    ) <= share(1.0) * (capacity[slow_order[z], slow_period[z]] + slowed[z])
+);
+
 % ---- Costs ----
 
 var Amount: extra_time =
@@ -86,7 +106,7 @@ var Amount: extra_time =
         price(time_cost[relation_of[g]] * extra_hours[g]) * running[g, t]
     ) + sum (g in LEG where after_hold[g], t in PERIOD) (
         price(time_cost[relation_of[g]] * period_hours) * waiting[g, t]
-    );
+    ) + sum (z in SLOW) (price(dearest_hour * slow_hours[z]) * slowed[z]);
 
 var Amount: cost = cancellations + shifts + extra_time;
 

@@ -25,7 +25,7 @@ def generate(
     """A made-up instance of any size.
 
     Args:
-        kind: The planner that it is for.
+        kind: The planner that it is for, or `works` for a renewal instance with a list of works.
         path: A new folder or workbook to write it to.
         scale: 1 is the size that the planner's paper aims at.
         seed: The same seed gives the same instance.
@@ -36,10 +36,12 @@ def generate(
         >>> pyrail.load(pyrail.generate("cargo", scale=0.05, seed=7)).kind
         'cargo'
     """
-    if kind not in PLANNERS:
+    kinds = {name: (p, (p.generate, p.generate_on)) for name, p in PLANNERS.items()}
+    kinds |= {n: (p, own) for p in PLANNERS.values() for n, own in p.other_generators.items()}
+    if kind not in kinds:
         raise InputError(
-            f'There is no kind "{kind}".{did_you_mean(kind, PLANNERS)}'
-            f" The kinds are {', '.join(PLANNERS)}."
+            f'There is no kind "{kind}".{did_you_mean(kind, kinds)}'
+            f" The kinds are {', '.join(kinds)}."
         )
     if not (math.isfinite(scale) and 0 < scale <= _LARGEST_SCALE):
         raise InputError(f"The scale must be above 0 and at most {_LARGEST_SCALE}, not {scale:g}.")
@@ -47,15 +49,16 @@ def generate(
         raise InputError(f"The seed must be 0 or more, not {seed}.")
     if both_ways and kind != "cargo":
         raise InputError(f"--both-ways is for cargo. Made-up {kind} traffic always runs both ways.")
-    planner, place = PLANNERS[kind], None if path is None else Path(path).expanduser()
+    planner, (anew, on_network) = kinds[kind]
+    place = None if path is None else Path(path).expanduser()
     if place is not None:
         check_unused(place)
     if network is None:
-        draft = planner.generate(scale, seed, **({"both_ways": True} if both_ways else {}))
-    elif planner.generate_on is None:
+        draft = anew(scale, seed, **({"both_ways": True} if both_ways else {}))
+    elif on_network is None:
         raise InputError(f"A made-up {kind} instance brings its own network. Leave out --network.")
     else:
-        draft = planner.generate_on(load(network).dataset, scale, seed)
+        draft = on_network(load(network).dataset, scale, seed)
     if place is not None:
         write_instance(place, draft, planner.schema)
     return draft

@@ -162,7 +162,9 @@ def load(
         )
     if faults := [*faults, *planner.validate(dataset)]:
         raise InputError(faults, "the instance" if isinstance(source, Draft) else str(source))
-    return Instance(found, overrides, dataset, planner.build(dataset), replaced, rules, own)
+    data = planner.build(dataset)
+    dataset = replace(dataset, warnings=(*dataset.warnings, *planner.warnings(data)))
+    return Instance(found, overrides, dataset, data, replaced, rules, own)
 
 
 def _blockades(given: Blockades) -> pd.DataFrame:

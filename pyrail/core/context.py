@@ -97,9 +97,11 @@ class Context:
         gap: float = 0.0,
         solver: str | None = None,
         on_answer: Callable[[Answer], None] | None = None,
+        own_rules: bool = True,
     ) -> Outcome:
         """Solve within `seconds` and the time that remains; see `Engine.solve`."""
-        engine = replace(self.engine, solver=solver or self.engine.solver)
+        models = self.engine.models if own_rules else replace(self.engine.models, own={})
+        engine = replace(self.engine, models=models, solver=solver or self.engine.solver)
         seconds, grace = self._allowance(seconds)
         self.note(problem, engine.solver, solved=False)
         outcome = Outcome(Status.UNKNOWN, failed=True)

@@ -1,7 +1,7 @@
 """The contract between a planner and the rest of pyrail."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from pyrail.core.context import Context
@@ -59,6 +59,12 @@ class Planner(Generic[T]):
     alike: tuple[tuple[str, ...], ...] = ()
     #: A made-up instance on the network of the user's own, from a scale and a seed.
     generate_on: Callable[[Dataset[Any], float, int], Draft] | None = None
+    #: By name, other forms of made-up instance: each one's `generate` and `generate_on`.
+    other_generators: Mapping[str, tuple[Callable[..., Draft], Callable[..., Draft]]] = field(
+        default_factory=dict
+    )
+    #: What an instance allows, but is more likely a slip than meant.
+    warnings: Callable[[T], Iterable[str]] = lambda _: ()
     #: What a user's own rules may speak of.
     vocabulary: Vocabulary[T] | None = None
     standalone: Standalone[T] | None = None

@@ -131,7 +131,8 @@ def test_a_project_exported_here_runs_in_the_minizinc_that_doctor_names(cli, tmp
 
 def test_examples_new_and_generate(cli):
     listed = [line.split()[:2] for line in cli("examples").out.splitlines()[1:]]
-    assert listed == sorted([PLANNERS[kind].example, kind] for kind in KINDS)
+    examples = [[PLANNERS[kind].example, kind] for kind in KINDS]
+    assert listed == sorted([*examples, ["line-works", "renewal"]])
     assert cli("new", "junction", "mine").code == 0
     assert cli("new", "junction", "mine").code == 2
     assert cli("generate", "renewal", "more", "--network", "mine", "--scale", 0.05).code == 0

@@ -1,3 +1,8 @@
+import datetime as dt
+
+import pandas as pd
+
+import pyrail
 from pyrail import Draft
 from tests.traffic.tiny import demand, frame, line, relations
 
@@ -28,3 +33,30 @@ PAIR = {
 # together: 0.75 x 2 + 0.25 x 4 + 2 = 4.5, and apart: 4 + 1.
 TINY = renewal(PAIR)
 OPTIMA = {"bilevel": 26, "proxy": 4.5, "proxy-literal": 4.5}
+# The list gives no dates, so `listed` puts each where it first fits: apart, for one crew.
+OPTIMA["listed"] = 49
+
+
+def day(number):
+    """Monday is 1."""
+    return str(dt.date.fromisoformat(MONDAY) + dt.timedelta(number - 1))
+
+
+def work(name, first=None, last=None, **columns):
+    """By default it shuts A-B. Whole numbers stand for days."""
+    row = {"work": name, "from": "A", "to": "B", "closure": "total", "first_day": first}
+    row |= {"last_day": first if last is None else last, **columns}
+    dates = ("first_day", "last_day", "earliest", "latest")
+    return {k: day(v) if k in dates and isinstance(v, int) else v for k, v in row.items()}
+
+
+def listed(*rows, tables=None, **settings):
+    """A fortnight with a list of works, and a traffic period of an hour."""
+    tables = {"works": pd.DataFrame(rows), **(tables or {})}
+    return renewal(tables, **{"periods": 14, "traffic_period_hours": 1, **settings})
+
+
+def price(draft, *rows):
+    """The verdict on the list as it stands, but for these works and first days."""
+    plan = pd.DataFrame([(w, day(first)) for w, first in rows], columns=["work", "first_day"])
+    return pyrail.check(draft, {"works": plan}, workers=1)

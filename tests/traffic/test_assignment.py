@@ -12,6 +12,7 @@ from pyrail.engine.models import Models
 from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
 from pyrail.traffic.methods.assignment import assigner_of
+from pyrail.traffic.methods.cheapest_ways import cheapest_ways
 from pyrail.traffic.methods.day_program import fill_in
 from pyrail.traffic.models import route_matrix as compiling
 
@@ -63,14 +64,18 @@ def test_each_day_follows_from_the_one_before_at_the_cost_of_the_whole_program(i
         assert like.cost == approx(whole_cost(matrix, instance.wanted, capacity), abs=1e-5)
 
 
-def test_prices_give_a_cut_and_closures_a_floor_that_hold_for_other_days(instance):
+def test_prices_give_a_cut_that_holds_for_other_days_and_fares_that_add_up(instance):
     assigner = assigner_of(fill_in(compiled(instance), instance.wanted))
     base = assigner.assign(instance.railway.capacity().ravel())
     days = [(capacity, assigner.assign(capacity, base)) for capacity in blocked_days(instance, 6)]
     for capacity, day in days:
         prices = assigner.day.gives.T @ day.prices.dense()
         assert all(day.cost + prices @ (capacity - c) <= other.cost + 1e-5 for c, other in days)
-        assert 0 < assigner.closure_losses(capacity, base).sum() <= day.cost - base.cost + 1e-5
+        # By strong duality, the trains' cheapest ways under those prices give the cost again.
+        costs = np.append(assigner.day.cost + day.prices.dense() @ assigner.day.use, np.inf)
+        tables = {name: costs[at] for name, at in assigner.day.places.items()}
+        fares = cheapest_ways(instance.railway, tables.get, instance.wanted)
+        assert fares.sum() - prices @ capacity == approx(day.cost, abs=1e-5)
 
 
 def test_batches_and_the_cache_give_the_same_days_as_one_compilation(

@@ -29,7 +29,7 @@ def routes(route):
         ({"runtimes": SOUND["runtimes"][:1]}, {}, "no way leads from Ale to Cst for local"),
         ({"relations": relations("Ale/Cst").assign(origin="Alle")}, {}, 'Did you mean "Ale"?'),
         ({"relations": relations("Ale/Cst").assign(origin="Cst")}, {}, "ends where it begins"),
-        ({"links": SOUND["links"].assign(to="Bro", **{"from": "Ale"})}, {}, "already runs between"),
+        ({"links": SOUND["links"].assign(to="Bro", **{"from": "Ale"})}, {}, "is on no link"),
         ({"links": SOUND["links"].assign(to="Bro")}, {}, 'begins and ends at "Bro"'),
         ({"demand": demand(("Ale/Cst", "00:00", "00:00", 2))}, {}, "write 00:00 and 24:00"),
         ({}, {"day_hours": 7}, "does not fit in a day of 7 hours"),

@@ -1,85 +1,94 @@
-"""The costs of a schedule that need no trains, each worked out afresh from the instance."""
+"""The costs of a plan that need no trains, each worked out afresh from the instance."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from pyrail.engine.matrix import Floats
-from pyrail.renewal.check.rules import resource_use, worked
-from pyrail.renewal.data.instance import RenewalInstance, Schedule
+from pyrail.renewal.check.occupations import Occupation, link_blocking, resource_use
+from pyrail.renewal.data.horizon import DAY
+from pyrail.renewal.data.instance import RenewalInstance
+from pyrail.renewal.data.plan import Plan, as_listed
 
 
 def work_costs(
-    instance: RenewalInstance, schedule: Schedule
+    instance: RenewalInstance, plan: Plan, done: Sequence[Occupation]
 ) -> tuple[dict[str, float], dict[str, Any]]:
-    horizon, cancelled, delay = instance.horizon, [], 0.0
+    """The costs by name, and the figures behind them."""
+    horizon, starts, cancelled, delay = instance.horizon, plan.starts, [], 0.0
     for project in instance.projects:
-        if not schedule[project.tasks].any():
+        if not starts[project.tasks].any():
             cancelled.append(project.cancel_cost or 0.0)
-        elif start := schedule[project.tasks[-1]]:
-            ends = horizon.date(
-                horizon.day_of(start + instance.tasks[project.tasks[-1]].length - 1)
-            )
+        elif start := starts[last := project.tasks[-1]]:
+            ends = horizon.date(horizon.day_of(start + instance.tasks[last].length - 1))
             delay += project.delay_cost * (ends - (project.earliest or horizon.start)).days
-    peaks = dict(zip(instance.resources, resource_use(instance, schedule).max(axis=1), strict=True))
-    moved = sum(
-        task.baseline is not None and (not start or start != task.baseline)
-        for task, start in zip(instance.tasks, schedule.tolist(), strict=True)
+    peaks = dict(zip(instance.resources, resource_use(instance, done).max(axis=1), strict=True))
+    changed = sum(
+        int(
+            not (start := starts[instance.task_index[row.project, row.task]])
+            or start != row.start_period
+        )
+        for _, row in instance.rows("baseline")
     )
+    works = list(zip(instance.works, plan.placements, strict=True))
+    moved = sum(bool(at and as_listed(work) not in (None, at)) for work, at in works)
     costs = {
         "cancelled_projects": sum(cancelled),
         "resources": sum(resource.cost * peak for resource, peak in peaks.items()),
-        "work": _premiums(instance, schedule),
+        "work": sum(_premium(instance, one) for one in done),
         "delay": delay,
-        "change": moved * instance.settings.change_cost,
+        "change": (changed + moved) * instance.settings.change_cost,
     }
     metrics = {
         "projects_done": len(instance.projects) - len(cancelled),
         "projects_cancelled": len(cancelled),
         "peaks": {resource.name: float(peak) for resource, peak in peaks.items()},
-        "tasks_changed": moved,
+        "tasks_changed": changed,
     }
+    if instance.works or instance.skipped:
+        costs["cancelled_works"] = sum(work.cancel_cost or 0 for work, at in works if not at)
+        costs["variants"] = sum(work.variants[at.variant].cost for work, at in works if at)
+        metrics |= {
+            "works_done": len(works) - plan.placements.count(None),
+            "works_moved": moved,
+            "works_cancelled": plan.placements.count(None),
+            "works_fixed": sum(work.is_fixed for work in instance.works),
+            "works_skipped": len(instance.skipped),
+        }
     return {name: float(cost) for name, cost in costs.items()}, metrics
 
 
-def _premiums(instance: RenewalInstance, schedule: Schedule) -> float:
+def _premium(instance: RenewalInstance, one: Occupation) -> float:
     horizon, total = instance.horizon, 0.0
-    tasks = list(worked(instance, schedule))
-    periods = np.concatenate([np.zeros(0, int), *(np.r_[span] for _, span in tasks)])
-    owners = np.array([instance.projects[instance.tasks[w].project].name for w, _ in tasks])
-    owners = owners.repeat([instance.tasks[w].length for w, _ in tasks]) if tasks else owners
-    types = np.array(instance.day_types)[periods // horizon.per_day]
-    opens = periods % horizon.per_day * horizon.period_hours
-    for row in instance.work_costs.itertuples():
-        start, end = row.start / 3600, row.end / 3600 + 24 * (row.end < row.start)
-        start, end = start % 24, start % 24 + end - start
-        hours = sum(
-            (np.minimum(end, at + horizon.period_hours) - np.maximum(start, at)).clip(0)
-            for at in (opens, opens + 24)
-        )
-        matches = ((owners == row.project) | (not row.project)) & (
-            (types == row.day_type) | (not row.day_type)
-        )
-        total += row.cost * np.sum(hours * matches) / horizon.period_hours
+    for _, row in instance.rows("work_costs"):
+        if row.project in ("", one.owner) and row.work in ("", one.owner):
+            days = np.arange(horizon.days)[one.shares(horizon, 1)[0]]
+            days = days[[row.day_type in ("", instance.day_types[day]) for day in days]] * DAY
+            start = row.start % DAY
+            end = start + row.end - row.start + DAY * (row.end < row.start)
+            # What wraps past midnight applies to the morning of the day of that type.
+            for span in ((start, min(end, DAY)), (0, max(0, end - DAY))):
+                first, last = ((days + clock).clip(max=horizon.seconds) for clock in span)
+                total += (
+                    row.cost * one.seconds_within(first, last).sum() / 3600 / horizon.period_hours
+                )
     return total
 
 
 def proxy_cost(
-    instance: RenewalInstance,
-    schedule: Schedule,
-    blocking: Floats,
-    weights: Floats | None,
+    instance: RenewalInstance, done: Sequence[Occupation], weights: Floats | None
 ) -> tuple[float, dict[str, float]]:
     """The proxy's traffic term; and B^LB, B^UB and the disturbed periods."""
-    settings, upper = instance.settings, 0.0
+    settings, horizon, blocking = instance.settings, instance.horizon, link_blocking(instance, done)
     weights = np.broadcast_to(1.0, blocking.shape) if weights is None else weights
-    lower = float((blocking * weights).max(axis=0).sum())
-    disturbed = np.zeros(instance.horizon.periods, dtype=bool)
-    for w, span in worked(instance, schedule):
-        disturbed[span] = True
-        upper += sum(
-            n * float(weights[link, span].sum()) for link, n in instance.tasks[w].blockings
-        )
+    lower, upper = float((blocking * weights).max(axis=0).sum()), 0.0
+    disturbed = np.zeros(blocking.shape[1], dtype=bool)
+    for one in done:
+        span, shares = one.shares(horizon, horizon.per_day)
+        disturbed[span] |= shares > 0
+        for link, trains in instance.links_in(one.blockings).items():
+            upper += trains * float(weights[instance.network.link_index[link], span] @ shares)
     metrics = {
         "blocking_lower": lower,
         "blocking_upper": upper,

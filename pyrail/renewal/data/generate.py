@@ -1,4 +1,4 @@
-"""Made-up works. Scale 1 is the report's aim: 100 projects of ten tasks, over a year of 6 hours."""
+"""Made-up projects. Scale 1 is the report's aim: 100 of ten tasks, in a year of 6-hour periods."""
 
 import datetime as dt
 import math
@@ -16,7 +16,7 @@ from pyrail.traffic.data import schema as traffic
 from pyrail.traffic.data.generate import PERIOD_HOURS, made_up_railway
 from pyrail.traffic.data.validate import day_types, is_multiple
 
-_START, _PROJECTS, _DAYS, _WINDOW_DAYS = dt.date(2027, 1, 4), 100, 365, 120
+START, _PROJECTS, _DAYS, _WINDOW_DAYS = dt.date(2027, 1, 4), 100, 365, 120
 # A task's hours, how often it is that long, and how often it then closes its links.
 _HOURS = (6, 12, 18, 24, 36, 48, 72)
 _OFTEN = (0.3, 0.3, 0.15, 0.06, 0.06, 0.08, 0.05)
@@ -34,27 +34,32 @@ def generate(scale: float, seed: int) -> Draft:
     """Below scale 1 the country and the year shrink too. Above it, there are more years."""
     rng = np.random.default_rng(seed)
     settings = {"traffic_period_hours": PERIOD_HOURS, "name": f"Made-up renewals, scale {scale:g}"}
-    return _with_works(settings, made_up_railway(min(scale, 1), rng), scale, rng)
+    return _with_projects(settings, made_up_railway(min(scale, 1), rng), scale, rng)
 
 
 def generate_on(dataset: Dataset[Any], scale: float, seed: int) -> Draft:
+    return _with_projects(*railway_of(dataset, "renewals"), scale, np.random.default_rng(seed))
+
+
+def railway_of(dataset: Dataset[Any], what: str) -> tuple[dict[str, Any], Tables]:
+    """The settings and tables of an instance's network and traffic."""
     given = dataset.settings
     if not isinstance(given, traffic.RailwaySettings):
         raise InputError(f"Works need a traffic or renewal instance, and this is {given.kind}.")
     settings = {
         name: getattr(given, name) for name in ("traffic_period_hours", "day_hours", "cyclic")
     }
-    settings["name"] = f"Made-up renewals on {given.name or 'a given network'}"
+    settings["name"] = f"Made-up {what} on {given.name or 'a given network'}"
     types = day_types(dataset)
     if hasattr(given, "week"):
         settings["week"] = list(given.week)
     elif types and not {"weekday", "weekend"} <= types:
         settings["week"] = [getattr(given, "day_type", "") or min(types)] * 7
     tables = {t.name: dataset[t.name] for t in traffic.INPUTS if dataset.has(t.name)}
-    return _with_works(settings, tables, scale, np.random.default_rng(seed))
+    return settings, tables
 
 
-def _with_works(
+def _with_projects(
     settings: Mapping[str, Any], railway: Tables, scale: float, rng: np.random.Generator
 ) -> Draft:
     traffic_hours = settings["traffic_period_hours"]
@@ -63,7 +68,7 @@ def _with_works(
         raise InputError("Works need a traffic_period_hours that divides 24. Change it first.")
     days = round(_DAYS * (scale if scale > 1 else max(scale**0.5, 0.1)))
     window = min(_WINDOW_DAYS, round(days * 0.7))
-    links, busy = railway["links"].reset_index(drop=True), _trains_by_link(railway)
+    links, busy = railway["links"].reset_index(drop=True), trains_by_link(railway)
     rows: dict[str, list[dict[str, Any]]] = {
         n: [] for n in ("projects", "tasks", "blockings", "usage")
     }
@@ -72,7 +77,7 @@ def _with_works(
     count = max(2, round(_PROJECTS * scale))
     for number in range(count):
         project = f"P{number + 1:0{len(str(count))}}"
-        opens = _START + dt.timedelta(int(rng.integers(0, days - window + 1)))
+        opens = START + dt.timedelta(int(rng.integers(0, days - window + 1)))
         closes = opens + dt.timedelta(window - 1)
         rows["projects"].append(
             {
@@ -93,7 +98,7 @@ def _with_works(
         tables["projects"][column] = pd.to_datetime(tables["projects"][column])
     own = {
         "kind": "renewal",
-        "start": _START,
+        "start": START,
         "periods": days * 24 // period,
         "period_hours": period,
     }
@@ -129,7 +134,7 @@ def _add_task(
     rows["usage"] += [{**ids, "resource": name, "amount": n} for name, n in needs.items()]
 
 
-def _trains_by_link(railway: Tables) -> Any:
+def trains_by_link(railway: Tables) -> Any:
     """Busy lines wear faster. Without routes, capacity stands in for traffic."""
     links = railway["links"]
     if "routes" not in railway:

@@ -1,9 +1,9 @@
-"""A validated renewal instance."""
+"""A validated renewal instance, in the user's own terms."""
 
 import datetime as dt
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,12 +14,10 @@ from pyrail.engine.matrix import Ints
 from pyrail.files.dataset import Dataset
 from pyrail.renewal.data.horizon import Horizon, as_date
 from pyrail.renewal.data.schema import RenewalSettings
-from pyrail.traffic.data.instance import Railway, build_railway
-
-#: The period in which each task starts; 0 for the tasks of a cancelled project.
-Schedule = Ints
-#: Links or resources, by position, with an amount of each.
-Amounts = tuple[tuple[int, float], ...]
+from pyrail.renewal.data.works.read import read_works
+from pyrail.renewal.data.works.work import Amounts, Work
+from pyrail.traffic.data.instance import Closures, Railway, SlowOrder, build_railway
+from pyrail.traffic.data.network import Network
 
 
 @dataclass(frozen=True)
@@ -46,9 +44,10 @@ class Task:
     earliest: dt.date | None
     latest: dt.date | None
     fixed_start: int | None
+    #: In trains per hour, by track.
     blockings: Amounts
     usage: Amounts
-    baseline: int | None
+    row: int
     place: str
 
 
@@ -61,36 +60,9 @@ class Resource:
     place: str
 
 
-@dataclass(frozen=True)
-class Embargo:
-    start: dt.date
-    end: dt.date
-    link: int | None
-    resource: int | None
-    place: str
-
-    def bars(self, task: Task) -> bool:
-        on_link = self.link is None or self.link in dict(task.blockings)
-        return on_link and (self.resource is None or self.resource in dict(task.usage))
-
-
-@dataclass(frozen=True)
-class Exclusion:
-    link: int
-    other_link: int
-    place: str
-
-
-@dataclass(frozen=True)
-class Budget:
-    year: int
-    limit: float
-    place: str
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RenewalInstance:
-    settings: RenewalSettings
+    dataset: Dataset[RenewalSettings] = field(repr=False)
     horizon: Horizon
     railway: Railway
     #: Of each day.
@@ -98,13 +70,20 @@ class RenewalInstance:
     projects: tuple[Project, ...]
     #: Project by project, in working order.
     tasks: tuple[Task, ...]
+    works: tuple[Work, ...]
+    #: Why each row of the list that is left out is so, by its number.
+    skipped: Mapping[int, str]
     resources: tuple[Resource, ...]
-    embargoes: tuple[Embargo, ...]
-    exclusions: tuple[Exclusion, ...]
-    budgets: tuple[Budget, ...]
-    work_costs: pd.DataFrame = field(repr=False)
-    #: Solved days of traffic, kept so that checking a schedule does not solve them again.
-    solved: dict[Hashable, Any] = field(default_factory=dict, repr=False, compare=False)
+    #: Rows of optional rules that do not count, by table and place, while a clash is sought.
+    dropped: frozenset[tuple[str, str]] = frozenset()
+
+    @property
+    def settings(self) -> RenewalSettings:
+        return self.dataset.settings
+
+    @property
+    def network(self) -> Network:
+        return self.railway.network
 
     @property
     def has_traffic(self) -> bool:
@@ -122,47 +101,67 @@ class RenewalInstance:
     def task_index(self) -> Mapping[tuple[str, str], int]:
         return {(self.projects[t.project].name, t.name): w for w, t in enumerate(self.tasks)}
 
+    @cached_property
+    def work_index(self) -> Mapping[str, int]:
+        return {work.name: k for k, work in enumerate(self.works)}
+
+    @cached_property
+    def closures(self) -> tuple[Closures, ...]:
+        """Of each day."""
+        horizon = self.horizon
+        return tuple(self.railway.closures_on(horizon.date(day)) for day in range(horizon.days))
+
+    @cached_property
+    def usual_closures(self) -> dict[str, Closures]:
+        """The commonest of each day type."""
+        counted = Counter(zip(self.day_types, self.closures, strict=True)).most_common()
+        return dict(kind for kind, _ in reversed(counted))
+
+    def rows(self, table: str) -> list[tuple[str, Any]]:
+        """Each row of an optional rule's table, after its place."""
+        if table not in self._rows:
+            rows = _rows(self.dataset, table)
+            self._rows[table] = [row for row in rows if (table, row[0]) not in self.dropped]
+        return self._rows[table]
+
+    @cached_property
+    def _rows(self) -> dict[str, list[tuple[str, Any]]]:
+        return {}
+
     def task_name(self, w: int) -> str:
         return f"{self.projects[self.tasks[w].project].name}/{self.tasks[w].name}"
 
-    def link_name(self, link: int) -> str:
-        return self.railway.network.links[link]
-
-
-def horizon_of(settings: RenewalSettings) -> Horizon:
-    return Horizon(settings.start, settings.periods, round(24 / settings.period_hours))
+    def links_in(self, blockings: Amounts) -> dict[str, float]:
+        """The largest blocking of each link, by its name."""
+        network, rising = self.network, sorted(blockings, key=lambda pair: pair[1])
+        return {network.links[network.link_of_track[track]]: trains for track, trains in rising}
 
 
 def build(dataset: Dataset[RenewalSettings]) -> RenewalInstance:
-    settings, horizon = dataset.settings, horizon_of(dataset.settings)
-    blockings = dataset["blockings"]
-    railway = build_railway(dataset, set(blockings["link"][blockings["blocking"] > 0]))
-    link = railway.network.link_index
-    resource = {name: k for k, name in enumerate(dataset["resources"]["resource"])}
-    projects, tasks = _projects(dataset, horizon, link, resource)
+    settings, horizon, railway = dataset.settings, dataset.settings.horizon, build_railway(dataset)
+    network, listed, usage = railway.network, read_works(dataset, railway.network), _usage(dataset)
+    projects, tasks = _projects(dataset, network, usage)
+    works, slow_orders = _works(listed.works, usage)
+    variants = [variant for work in works for variant in work.variants]
+    tracks = {track for one in (*tasks, *variants) for track, _ in one.blockings}  # type: ignore[attr-defined]
+    tracks = tracks.union(*(order.tracks for order in slow_orders))
+    blocked = railway.blocked.union(network.links[network.link_of_track[k]] for k in tracks)
     holidays = {row.date.date(): row.day_type for _, row in _rows(dataset, "calendar")}
     dates = map(horizon.date, range(horizon.days))
+    unusable = {row: " And ".join(map(str, errors)) for row, errors in listed.unusable.items()}
     return RenewalInstance(
-        settings,
+        dataset,
         horizon,
-        railway,
+        replace(railway, blocked=blocked, slow_orders=slow_orders),
         tuple(holidays.get(date, settings.week[date.weekday()]) for date in dates),
         tuple(projects),
         tuple(tasks),
+        works,
+        {**dataset.reasons.get("works", {}), **unusable},
         tuple(
             Resource(row.resource, row.available, row.cost * settings.resource_weight, place)
             for place, row in _rows(dataset, "resources")
         ),
-        tuple(
-            Embargo(r.start.date(), r.end.date(), link.get(r.link), resource.get(r.resource), place)
-            for place, r in _rows(dataset, "embargoes")
-        ),
-        tuple(
-            Exclusion(link[row.link], link[row.other_link], place)
-            for place, row in _rows(dataset, "exclusions")
-        ),
-        tuple(Budget(int(r.year), r.budget, place) for place, r in _rows(dataset, "budgets")),
-        dataset["work_costs"],
     )
 
 
@@ -170,24 +169,50 @@ def _rows(dataset: Dataset[Any], table: str) -> Iterator[tuple[str, Any]]:
     return ((dataset.place(table, row.Index), row) for row in dataset[table].itertuples())
 
 
-def _amounts(rows: pd.DataFrame, index: Mapping[str, int]) -> dict[tuple[str, str], Amounts]:
-    found: dict[tuple[str, str], Amounts] = defaultdict(tuple)
-    for project, task, name, amount in rows.to_numpy():
-        if amount > 0:
-            found[project, task] = tuple(sorted((*found[project, task], (index[name], amount))))
-    return found
+#: By project and task, or by work and variant. A blank variant stands for all.
+_Usage = Mapping[tuple[str, str], Mapping[int, float]]
+
+
+def _usage(dataset: Dataset[Any]) -> _Usage:
+    index = {name: k for k, name in enumerate(dataset["resources"]["resource"])}
+    usage: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
+    for row in dataset["usage"].itertuples():
+        usage[row.work or row.project, row.variant or row.task][index[row.resource]] = row.amount
+    return usage
+
+
+def _amounts(amounts: Mapping[int, float]) -> Amounts:
+    return tuple(sorted((at, amount) for at, amount in amounts.items() if amount > 0))
+
+
+def _works(
+    listed: tuple[Work, ...], usage: _Usage
+) -> tuple[tuple[Work, ...], tuple[SlowOrder, ...]]:
+    works, orders = [], list[SlowOrder]()
+    for work in listed:
+        variants = []
+        for variant in work.variants:
+            first = len(orders)
+            orders += [
+                SlowOrder(f"slow order of {work.name}", *limit, *part)
+                for limit in variant.speed_limits
+                for part in variant.shifts.day_parts()
+            ]
+            needs = _amounts({**usage[work.name, ""], **usage[work.name, variant.name]})
+            own = tuple(range(first, len(orders)))
+            variants.append(replace(variant, usage=needs, slow_orders=own))
+        works.append(replace(work, variants=tuple(variants)))
+    return tuple(works), tuple(orders)
 
 
 def _projects(
-    dataset: Dataset[RenewalSettings],
-    horizon: Horizon,
-    link: Mapping[str, int],
-    resource: Mapping[str, int],
+    dataset: Dataset[RenewalSettings], network: Network, usage: _Usage
 ) -> tuple[list[Project], list[Task]]:
-    blockings = _amounts(dataset["blockings"][["project", "task", "link", "blocking"]], link)
-    usage = _amounts(dataset["usage"][["project", "task", "resource", "amount"]], resource)
-    baseline = {(r.project, r.task): int(r.start_period) for r in dataset["baseline"].itertuples()}
-    rows_of = defaultdict(list)
+    horizon, rows_of = dataset.settings.horizon, defaultdict(list)
+    blockings: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
+    for row in dataset["blockings"].itertuples():
+        tracks = network.tracks_of[network.link_index[row.link]]
+        blockings[row.project, row.task] |= dict.fromkeys(tracks, row.blocking)
     for place, row in _rows(dataset, "tasks"):
         rows_of[row.project].append((place, row))
     projects, tasks = [], list[Task]()
@@ -202,9 +227,9 @@ def _projects(
                 as_date(row.earliest),
                 as_date(row.latest),
                 None if pd.isna(row.fixed_start) else round(horizon.period_at(row.fixed_start)),
-                blockings[row.project, row.task],
-                usage[row.project, row.task],
-                baseline.get((row.project, row.task)),
+                _amounts(blockings[row.project, row.task]),
+                _amounts(usage[row.project, row.task]),
+                row.Index,
                 place,
             )
             for place, row in rows_of[project.project]

@@ -1,21 +1,28 @@
-"""The renewal tables and settings, on top of the traffic ones."""
+"""The renewal settings and main tables. Each optional rule brings its own table."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
-from pyrail.files.schema import ITERATIONS, Cell, Column, Schema, Table
+from pyrail.files.schema import Cell, Column, Table
+from pyrail.renewal.data.horizon import Horizon
 from pyrail.traffic.data import schema as traffic
-from pyrail.traffic.data.schema import LINK, RailwaySettings
+from pyrail.traffic.data.schema import BLOCKING, LINK, RailwaySettings
 
 MOST_PERIODS = 200_000
 
 
 class RenewalSettings(RailwaySettings):
+    replaces: ClassVar[Mapping[str, str]] = {"end": "periods", "periods": "end"}
+
     start: dt.date = Field(description="First day of the horizon")
-    periods: int = Field(ge=1, le=MOST_PERIODS, description="Periods in the horizon, from 1")
+    end: dt.date | None = Field(None, description="Its last day. Give this or periods")
+    periods: int | None = Field(
+        None, ge=1, le=MOST_PERIODS, description="Periods in the horizon, from 1"
+    )
     period_hours: float = Field(
         24,
         gt=0,
@@ -28,14 +35,29 @@ class RenewalSettings(RailwaySettings):
         max_length=7,
         description="The day types of Monday to Sunday",
     )
+    slack_days: int = Field(
+        0,
+        ge=0,
+        le=36_500,
+        description="How far a work may move either way, where it has no earliest or latest",
+    )
+    incomplete: Literal["refuse", "skip"] = Field(
+        "refuse", description="What becomes of the rows of works that cannot be used"
+    )
+    timetable_change: dt.date | None = Field(
+        None, description="The day from which the deadlines to publish restrictions count back"
+    )
     overlap: Literal["share", "add"] = Field(
         "share",
-        description="share: of tasks on one link, the largest blocking counts. add: their"
+        description="share: of works on one link, the largest blocking counts. add: their"
         " blockings add up, and may not exceed its capacity",
     )
     resource_weight: float = Field(1, ge=0, description="Multiplies the resources' costs")
     change_cost: float = Field(
-        0, ge=0, description="Cost of each task of the baseline that moves or is cancelled"
+        0,
+        ge=0,
+        description="Cost of each work that moves, and of each task of the baseline that moves or"
+        " is cancelled",
     )
     disruption_cost: float = Field(0.1, ge=0, description="Proxy: cost per unit of blocking")
     coordination: float = Field(
@@ -59,33 +81,116 @@ class RenewalSettings(RailwaySettings):
         " limit, so a run repeats exactly",
     )
 
+    @property
+    def horizon(self) -> Horizon:
+        per_day = round(24 / self.period_hours)
+        days = ((self.end or self.start) - self.start).days + 1
+        return Horizon(self.start, self.periods or days * per_day, per_day)
 
-def _date(name: str, meaning: str, optional: bool = True) -> Column:
+
+def date_column(name: str, meaning: str, optional: bool = True) -> Column:
     return Column(name, Cell.DATE, meaning, optional=optional)
 
 
+def text_column(name: str, meaning: str) -> Column:
+    return Column(name, Cell.TEXT, meaning, optional=True)
+
+
 def _periods(name: str, meaning: str, **how: Any) -> Column:
-    return replace(Column(name, Cell.WHOLE, meaning, "periods", maximum=MOST_PERIODS), **how)
+    column = Column(name, Cell.WHOLE, meaning, "periods", maximum=MOST_PERIODS)
+    return replace(column, period_setting="period_hours", **how)
 
 
-_PROJECT = Column("project", Cell.TEXT, "The project", refers_to="projects.project")
-_TASK = (Column("project", Cell.TEXT, "The project"), Column("task", Cell.TEXT, "Its task"))
-_RESOURCE = Column("resource", Cell.TEXT, "The resource", refers_to="resources.resource")
-_START = Column("start_period", Cell.WHOLE, "The period in which it starts", minimum=None)
+TASK = (Column("project", Cell.TEXT, "The project"), Column("task", Cell.TEXT, "Its task"))
+START = Column("start_period", Cell.WHOLE, "The period in which it starts", minimum=None)
+#: What a result adds to the user's list.
+ADDED = ("status", "listed_first_day", "listed_last_day", "moved_days", "class", "reason")
 
-INPUTS = (
+WORKS = Table(
+    "works",
+    "The list of works, a row for each. Rows with the same work and variant are one work in"
+    " several places. Further columns come back in the result as they are",
+    (
+        Column("work", Cell.TEXT, "Id of the work"),
+        text_column("name", "Name for reports"),
+        text_column("from", "The station at one end, by its id or its name"),
+        text_column("to", "The station at the other end. Blank: every link at the first"),
+        text_column("via", "Stations on the way, if it is not the shortest: B > C"),
+        text_column("link", "One link, in place of from and to"),
+        Column(
+            "closure",
+            Cell.TEXT,
+            "total, one track, a share such as 25%, 4 trains/h, or a slow order such as +3 min",
+            blank=True,
+        ),
+        Column(
+            "direction",
+            Cell.CHOICE,
+            "forward: on double track, only trains from the first station to the second",
+            optional=True,
+            default="both",
+            choices=("both", "forward"),
+        ),
+        Column(
+            "first_day",
+            Cell.MOMENT,
+            "As listed. With a clock time here and in last_day, it is one unbroken possession",
+            optional=True,
+        ),
+        Column("last_day", Cell.MOMENT, "The last day on which a shift may begin", optional=True),
+        text_column(
+            "days", "The weekdays on which a shift begins: Sun-Thu, or Sat, Sun. Blank: all"
+        ),
+        Column("start", Cell.CLOCK, "When a shift begins. Blank: 00:00", optional=True),
+        Column(
+            "end",
+            Cell.CLOCK,
+            "When it ends, which may be the next day. Blank: 24:00",
+            optional=True,
+        ),
+        Column(
+            "shifts",
+            Cell.WHOLE,
+            "How many it needs. Blank: all from first_day to last_day",
+            optional=True,
+            minimum=1,
+            maximum=100_000,
+        ),
+        date_column("earliest", "First day of its window. Blank: slack_days before first_day"),
+        date_column("latest", "Last day of its window. Blank: slack_days after last_day"),
+        text_column("variant", "Names one of several ways to do the work. The first is as listed"),
+        Column("cost", Cell.NUMBER, "What this variant costs", optional=True),
+        Column(
+            "cancel_cost", Cell.NUMBER, "Cost of not doing it. Blank: it must be", optional=True
+        ),
+        Column(
+            "listed_first_day",
+            Cell.MOMENT,
+            "Only in a result: it stands in for the blank first_day of a row that is not done",
+            optional=True,
+        ),
+        Column("listed_last_day", Cell.MOMENT, "The same, for last_day", optional=True),
+    ),
+    optional=True,
+    keeps_raw=True,
+    skip_setting="incomplete",
+    carried=ADDED,
+)
+
+TABLES = (
+    WORKS,
     traffic.LINKS,
     *(replace(table, optional=True) for table in traffic.INPUTS[1:]),
     Table(
         "projects",
-        "The renewals to place. Each is done whole, or cancelled",
+        "Renewals of several tasks. Each is done whole, or cancelled",
         (
             Column("project", Cell.TEXT, "Id of the project"),
             Column(
                 "cancel_cost", Cell.NUMBER, "Cost of not doing it. Blank: it must be", blank=True
             ),
-            _date("earliest", "First day of its window"),
-            _date("latest", "Last day of its window"),
+            date_column("earliest", "First day of its window"),
+            date_column("latest", "Last day of its window"),
             Column(
                 "delay_cost",
                 Cell.NUMBER,
@@ -97,18 +202,19 @@ INPUTS = (
             Column("cost", Cell.NUMBER, "What it takes of a budget", optional=True, default=0),
         ),
         key=("project",),
+        optional=True,
     ),
     Table(
         "tasks",
         "The tasks of each project, in working order",
         (
-            _PROJECT,
+            replace(TASK[0], refers_to="projects.project"),
             Column("task", Cell.TEXT, "Id of the task within its project"),
             _periods("length", "How long it works", minimum=1),
             _periods("min_rest", "Least rest until the next task", optional=True, default=0),
             _periods("max_rest", "Most rest until the next task. Blank: no limit", optional=True),
-            _date("earliest", "First day on which it may work"),
-            _date("latest", "Last day on which it may work"),
+            date_column("earliest", "First day on which it may work"),
+            date_column("latest", "Last day on which it may work"),
             Column(
                 "fixed_start",
                 Cell.MOMENT,
@@ -117,170 +223,24 @@ INPUTS = (
             ),
         ),
         key=("project", "task"),
+        optional=True,
     ),
     Table(
         "blockings",
         "The capacity that tasks take while they work, on top of closures",
-        (
-            *_TASK,
-            LINK,
-            Column("blocking", Cell.NUMBER, "Capacity taken, each way", "trains per hour"),
-        ),
+        (*TASK, LINK, BLOCKING),
         key=("project", "task", "link"),
-        belongs_to="tasks",
-    ),
-    Table(
-        "resources",
-        "Crews and machines. A regional pool is a resource of its own",
-        (
-            Column("resource", Cell.TEXT, "Id of the resource"),
-            Column("available", Cell.NUMBER, "The most that can work at once"),
-            Column("cost", Cell.NUMBER, "Cost of the peak use", "per unit"),
-        ),
-        key=("resource",),
-        optional=True,
-    ),
-    Table(
-        "usage",
-        "What tasks need while they work",
-        (*_TASK, _RESOURCE, Column("amount", Cell.NUMBER, "How much of it")),
-        key=("project", "task", "resource"),
         optional=True,
         belongs_to="tasks",
-    ),
-    Table(
-        "embargoes",
-        "Days without work. A row bars the tasks that match all that it gives",
-        (
-            _date("start", "First day", optional=False),
-            _date("end", "Last day", optional=False),
-            replace(LINK, meaning="Only tasks that block this link", optional=True),
-            replace(_RESOURCE, meaning="Only tasks that use this resource", optional=True),
-        ),
-        optional=True,
-    ),
-    Table(
-        "exclusions",
-        "Pairs of links that tasks never block in the same period",
-        (LINK, replace(LINK, name="other_link", meaning="The other link")),
-        optional=True,
-    ),
-    Table(
-        "work_costs",
-        "Costs of working, such as a night premium. The rows that match add up",
-        (
-            replace(_PROJECT, meaning="Only this project", optional=True),
-            Column("day_type", Cell.TEXT, "Only days of this type", optional=True),
-            Column("start", Cell.CLOCK, "From this time of day", optional=True, default=0),
-            Column(
-                "end", Cell.CLOCK, "To this one. It may wrap midnight", optional=True, default=86400
-            ),
-            Column(
-                "cost", Cell.NUMBER, "Pro rata in a partly covered period", "per task and period"
-            ),
-        ),
-        optional=True,
     ),
     Table(
         "calendar",
         "Holidays, and other exceptions to the setting week",
-        (_date("date", "The day", optional=False), Column("day_type", Cell.TEXT, "Its type")),
+        (
+            date_column("date", "The day", False),
+            Column("day_type", Cell.TEXT, "Its type", keyword=True),
+        ),
         key=("date",),
         optional=True,
     ),
-    Table(
-        "budgets",
-        "Limits on the cost of the projects that start in a year. Other years have none",
-        (
-            Column("year", Cell.WHOLE, "Calendar year", minimum=1000, maximum=9999),
-            Column("budget", Cell.NUMBER, "The limit"),
-        ),
-        key=("year",),
-        optional=True,
-    ),
-    Table(
-        "baseline",
-        "A published schedule, which change_cost keeps stable",
-        (*_TASK, _START),
-        key=("project", "task"),
-        optional=True,
-        belongs_to="tasks",
-    ),
 )
-
-
-def _trains(name: str, meaning: str) -> Column:
-    return Column(name, Cell.NUMBER, meaning, "trains", minimum=None)
-
-
-OUTPUTS = (
-    Table(
-        "schedule",
-        "When each task works. A cancelled project has no rows. The checker needs only the first"
-        " three columns",
-        (
-            *_TASK,
-            _START,
-            Column("end_period", Cell.WHOLE, "Its last period", optional=True, minimum=None),
-            Column("start", Cell.MOMENT, "When its first period starts", optional=True),
-            Column("end", Cell.MOMENT, "When its last period ends", optional=True),
-        ),
-    ),
-    Table(
-        "projects",
-        "What becomes of each project",
-        (
-            _TASK[0],
-            Column("status", Cell.CHOICE, "Whether it is done", choices=("done", "cancelled")),
-            Column("start", Cell.MOMENT, "When its first task starts", blank=True),
-            Column("end", Cell.MOMENT, "When its last task ends", blank=True),
-            Column("reason", Cell.TEXT, "Why it is cancelled", blank=True),
-        ),
-    ),
-    Table(
-        "days",
-        "What the works do to each day's trains, beyond the same day with no task",
-        (
-            _date("date", "The day", optional=False),
-            Column("cost", Cell.NUMBER, "Extra traffic cost", minimum=None),
-            _trains("cancelled", "Extra cancellations"),
-            _trains("shifted", "Extra shifts of one traffic period"),
-            _trains("rerouted", "Extra trains off their fastest route"),
-        ),
-        optional=True,
-    ),
-    Table(
-        "restrictions",
-        "A row for each link and run of consecutive days with a task on it",
-        (
-            Column("link", Cell.TEXT, "The link"),
-            _date("start", "First day", optional=False),
-            _date("end", "Last day", optional=False),
-            Column("days", Cell.WHOLE, "How many days"),
-            Column("blocking", Cell.NUMBER, "The largest blocking", "trains per hour"),
-            _trains("trains_lost", "Undisturbed trains that the link loses over those days"),
-            Column("share_lost", Cell.NUMBER, "Their share of all, from 0 to 1"),
-            Column(
-                "class",
-                Cell.CHOICE,
-                "Impact by Annex VII of Directive 2012/34/EU",
-                blank=True,
-                choices=("major", "high", "medium", "minor"),
-            ),
-        ),
-        optional=True,
-    ),
-    Table(
-        "moves",
-        "The tasks that start elsewhere than in the start schedule, or else the baseline",
-        (
-            *_TASK,
-            Column("from_period", Cell.WHOLE, "Its earlier start", blank=True, minimum=None),
-            Column("to_period", Cell.WHOLE, "Its start now. Blank: cancelled", blank=True),
-        ),
-        optional=True,
-    ),
-    ITERATIONS,
-)
-
-SCHEMA = Schema(RenewalSettings, INPUTS, OUTPUTS, solution=("schedule",))

@@ -7,14 +7,14 @@ from typing import Any
 from pyrail.errors import Fault, did_you_mean
 from pyrail.files.dataset import Dataset
 from pyrail.renewal.data.horizon import Horizon, as_date
-from pyrail.renewal.data.instance import horizon_of
-from pyrail.renewal.data.schema import RenewalSettings
+from pyrail.renewal.data.schema import MOST_PERIODS, RenewalSettings
+from pyrail.renewal.data.works.read import read_works
+from pyrail.traffic.data.network import build_network
 from pyrail.traffic.data.validate import (
     dates_in_order,
     day_types,
     is_multiple,
     needed,
-    spans_of_day,
     validate_railway,
 )
 
@@ -24,23 +24,41 @@ MOST_STARTS = 60_000_000
 
 def validate(dataset: Dataset[RenewalSettings]) -> Iterator[Fault]:
     yield from validate_railway(dataset)
-    yield from needed(dataset, "links", "projects")
-    yield from _needs(dataset, "relations", "demand", "runtimes")
-    yield from _needs(dataset, "demand", "relations")
-    yield from _needs(dataset, "usage", "resources")
+    yield from needed(dataset, "links")
+    if dataset.sound("works", "projects") and not any(
+        map(dataset.has, ("works", "projects", "tasks"))
+    ):
+        message = "there is nothing to plan. Add a list of works, or projects with their tasks."
+        yield dataset.fault("works", None, message)
+    yield from needs(dataset, "relations", "demand", "runtimes")
+    yield from needs(dataset, "demand", "relations")
+    yield from needs(dataset, "tasks", "projects")
+    yield from needs(dataset, "blockings", "tasks")
+    if dataset.has("projects") and dataset.sound("blockings") and "blockings" not in dataset.labels:
+        yield from needs(dataset, "projects", "blockings")
     yield from _day_types(dataset)
-    yield from spans_of_day(dataset, "work_costs", 24)
-    yield from dates_in_order(dataset, "embargoes", "start", "end")
     for table in ("projects", "tasks"):
         yield from dates_in_order(dataset, table, "earliest", "latest")
     yield from _rows(dataset)
     if faults := list(_settings(dataset)):
         yield from faults
     else:
-        yield from _windows(dataset, horizon_of(dataset.settings))
+        yield from _windows(dataset, dataset.settings.horizon)
+        yield from _works(dataset)
 
 
-def _needs(dataset: Dataset[Any], table: str, *others: str) -> Iterator[Fault]:
+def _works(dataset: Dataset[RenewalSettings]) -> Iterator[Fault]:
+    if dataset.has("works") and dataset.has("links") and dataset.sound("links"):
+        network = build_network(dataset["links"], dataset["runtimes"], dataset["nodes"])
+        listed = read_works(dataset, network)
+        if dataset.settings.incomplete != "skip":
+            yield from listed.faults(dataset)
+        elif not (listed.works or dataset.has("projects")):
+            yield from list(listed.faults(dataset))[:-1]
+            yield dataset.fault("works", None, "no row can be used, so there is nothing to plan.")
+
+
+def needs(dataset: Dataset[Any], table: str, *others: str) -> Iterator[Fault]:
     for other in others:
         if dataset.has(table) and dataset.sound(other) and not dataset.has(other):
             message = f"it is missing or empty, and {dataset.place(table)} needs it. Add it."
@@ -58,12 +76,26 @@ def _settings(dataset: Dataset[RenewalSettings]) -> Iterator[Fault]:
         )
     if settings.day_hours > 24:
         yield dataset.setting_fault("day_hours", "a renewal's day has at most 24 hours.")
-    if (dt.date.max - settings.start).days <= settings.periods:
-        yield dataset.setting_fault("start", "the horizon would end after the year 9999.")
+    yield from _horizon(dataset)
     if settings.weigh_by_traffic and not traffic and dataset.sound("relations"):
         yield dataset.setting_fault(
             "weigh_by_traffic", "it needs relations, demand and runtimes. Add them, or turn it off."
         )
+
+
+def _horizon(dataset: Dataset[RenewalSettings]) -> Iterator[Fault]:
+    settings = dataset.settings
+    if not (settings.end or settings.periods):
+        yield dataset.setting_fault("end", "the horizon has no end. Give its last day, or periods.")
+    elif (dt.date.max - settings.start).days <= (settings.periods or 1):
+        yield dataset.setting_fault("start", "the horizon would end after the year 9999.")
+    elif settings.end and settings.end < settings.start:
+        yield dataset.setting_fault("end", f"it lies before start, {settings.start}. Correct one.")
+    elif settings.horizon.periods > MOST_PERIODS:
+        yield dataset.setting_fault("end", f"a horizon has at most {MOST_PERIODS:,} periods.")
+    elif settings.end and settings.end != settings.horizon.end:
+        message = f"with {settings.periods} periods it is {settings.horizon.end}. Give just one."
+        yield dataset.setting_fault("end", message)
 
 
 def _day_types(dataset: Dataset[RenewalSettings]) -> Iterator[Fault]:
@@ -84,22 +116,23 @@ def _day_types(dataset: Dataset[RenewalSettings]) -> Iterator[Fault]:
             if name not in demand:
                 yield dataset.fault("calendar", row, lacking(name), "day_type")
     # Demand may be kept for a type of day that this horizon lacks, unless it looks like a slip.
-    for table, known in (("work_costs", used | demand), ("demand", used)):
-        for row, name in dataset[table]["day_type"].drop_duplicates().items():
-            hint = did_you_mean(name, known)
-            if name and name not in known and (hint or table == "work_costs"):
-                message = f'no day is of type "{name}", by week or the calendar.'
-                yield dataset.fault(table, row, message + (hint or " Add it there."), "day_type")
+    yield from strange_day_types(dataset, "demand", used, only_slips=True)
+
+
+def strange_day_types(
+    dataset: Dataset[Any], table: str, known: set[str], only_slips: bool = False
+) -> Iterator[Fault]:
+    for row, name in dataset[table]["day_type"].drop_duplicates().items():
+        if name and name not in known and ((hint := did_you_mean(name, known)) or not only_slips):
+            message = f'no day is of type "{name}", by week or the calendar.'
+            yield dataset.fault(table, row, message + (hint or " Add it there."), "day_type")
 
 
 def _rows(dataset: Dataset[Any]) -> Iterator[Fault]:
-    tasks, exclusions = dataset["tasks"], dataset["exclusions"]
+    tasks = dataset["tasks"]
     for row in tasks.index[tasks["max_rest"] < tasks["min_rest"]]:
         message = f"it is below min_rest, {tasks.at[row, 'min_rest']}. Blank means no limit."
         yield dataset.fault("tasks", row, message, "max_rest")
-    for row in exclusions.index[exclusions["link"] == exclusions["other_link"]]:
-        message = "it is the same as link. To bar work on one link, use an embargo."
-        yield dataset.fault("exclusions", row, message, "other_link")
     if "tasks" not in dataset.unreadable:
         staffed = set(tasks["project"]) | dataset.spoiled("tasks", "project")
         for row, name in dataset["projects"]["project"].items():
@@ -110,10 +143,9 @@ def _rows(dataset: Dataset[Any]) -> Iterator[Fault]:
 
 def _windows(dataset: Dataset[Any], horizon: Horizon) -> Iterator[Fault]:
     tasks, starts = dataset["tasks"], 0
-    ends = f"{horizon.start} to {horizon.date(horizon.days - 1)}"
     resting = tasks["min_rest"].where(tasks["project"].duplicated(keep="last"), 0)
-    needs = (tasks["length"] + resting).groupby(tasks["project"]).agg(["sum", "size"])
-    for project in dataset["projects"].join(needs, on="project", how="inner").itertuples():
+    sums = (tasks["length"] + resting).groupby(tasks["project"]).agg(["sum", "size"])
+    for project in dataset["projects"].join(sums, on="project", how="inner").itertuples():
         earliest, latest = as_date(project.earliest), as_date(project.latest)
         first, last = horizon.window(earliest, latest)
         room = max(0, last - first + 1)
@@ -122,7 +154,7 @@ def _windows(dataset: Dataset[Any], horizon: Horizon) -> Iterator[Fault]:
             yield Fault(
                 f"{dataset.place('tasks')}, project {project.project}",
                 f"its tasks and rests need {project.sum} periods, but its window has {room} within"
-                f" the horizon, {ends}. Widen the window, or raise periods.",
+                f" the horizon, {horizon}. Widen the window, or raise periods.",
             )
     if starts > MOST_STARTS:
         yield dataset.fault(
@@ -135,7 +167,7 @@ def _windows(dataset: Dataset[Any], horizon: Horizon) -> Iterator[Fault]:
         period = horizon.period_at(moment)
         if not 1 <= period <= horizon.periods:
             yield dataset.fault(
-                "tasks", row, f"it lies outside the horizon, {ends}.", "fixed_start"
+                "tasks", row, f"it lies outside the horizon, {horizon}.", "fixed_start"
             )
         elif period % 1:
             message = f"no period starts then. The nearest is {horizon.show(round(period))}."

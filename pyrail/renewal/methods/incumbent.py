@@ -1,19 +1,19 @@
 """The best schedule so far, which every step of a method tries to beat."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
 
 from pyrail.core.run import Run
-from pyrail.core.solution import Solution
+from pyrail.core.solution import Solution, rounding
 from pyrail.engine.matrix import Floats
 from pyrail.engine.problem import Answer
-from pyrail.renewal.data.instance import Schedule
-from pyrail.renewal.data.schedules import move_table, schedule_table
-from pyrail.renewal.methods.pricing import UNSOLVABLE, Pricing
-from pyrail.renewal.models.domains import Options
+from pyrail.renewal.data.activities import Activities, Schedule
+from pyrail.renewal.data.plan import move_table, plan_tables
+from pyrail.renewal.methods.initial_solution import given_schedule
+from pyrail.renewal.methods.judge import Judge
 from pyrail.renewal.models.footprints import Workday
+from pyrail.renewal.models.pricing import UNSOLVABLE, Pricing
 
 
 def edited_models(run: Run) -> list[str]:
@@ -21,69 +21,77 @@ def edited_models(run: Run) -> list[str]:
     return [name for name in run.engine.models.edited if name.startswith("renewal/")]
 
 
-def schedule_in(answer: Answer) -> Schedule:
-    return np.array(answer["start"], dtype=np.int64)
-
-
 def closes(cost: float, bound: float) -> bool:
-    return cost - bound <= 1e-7 * max(10.0, cost)
+    return cost - bound <= 1e-7 * max(10.0, abs(cost))
+
+
+def solution_of(activities: Activities, schedule: Schedule, cost: float, run: Run) -> Solution:
+    instance, plan = activities.instance, activities.plan(schedule)
+    tables, given = plan_tables(instance, plan), given_schedule(activities, run)
+    if given is not None and instance.tasks:
+        tables["moves"] = move_table(instance, given[: len(plan.starts)], plan.starts)
+    return Solution(tables, cost)
 
 
 class Incumbent:
-    def __init__(
-        self, options: Options, pricing: Pricing, run: Run, given: Schedule | None
-    ) -> None:
-        self.options, self.pricing, self.run, self._given = options, pricing, run, given
+    def __init__(self, judge: Judge, pricing: Pricing, run: Run) -> None:
+        self.judge, self.domains, self.pricing, self.run = judge, judge.domains, pricing, run
         self.edited = bool(edited_models(run))
         self.schedule: Schedule | None = None
         self.cost = float("inf")
-        #: Whether it is known to keep the user's own rules.
-        self.vouched = False
+        #: False while the models are edited, and none of them has accepted it.
+        self.satisfies_edits = False
         self.days: list[Workday] = []
         self.day_costs: Floats = np.zeros(0)
-        #: How long it takes to price a schedule whose days are all new.
-        self.pricing_seconds = 0.0
 
     @property
     def present(self) -> Schedule:
-        assert self.schedule is not None, "the search begins from a schedule"
+        assert self.schedule is not None, "this step begins from a schedule"
         return self.schedule
 
     @property
     def proven(self) -> bool:
-        return self.vouched and self.run.bound is not None and closes(self.cost, self.run.bound)
+        bound = self.run.bound
+        return self.satisfies_edits and bound is not None and closes(self.cost, bound)
 
-    def rule_out_cancelling(self) -> Options:
-        """A project dearer to cancel than this whole schedule is done in any better one."""
+    def rule_out_cancelling(self) -> None:
+        """A job dearer to cancel than this whole schedule is done in any better one."""
         if not self.run.engine.models.edited:
-            must_do = np.array(self.options.must_do) | (self.options.cancel_costs > self.cost)
-            self.options = replace(self.options, must_do=tuple(must_do.tolist()))
-        return self.options
+            dear = self.domains.cancel_costs + self.judge.rules.least_own_cost > self.cost
+            self.domains = replace(
+                self.domains, must_do=tuple((dear | self.domains.must_do).tolist())
+            )
 
-    def consider(self, schedule: Schedule, step: str, answer: Answer | None = None) -> bool:
-        """Price a schedule that keeps the rules, and adopt it if it is better.
+    def consider(
+        self, schedule: Schedule, step: str, answer: Answer | None = None, tie: bool = False
+    ) -> bool:
+        """Price a schedule, and adopt it if it keeps the rules and is better; or as good, by `tie`.
 
         `answer` is that of a model that chose it, and has the costs of an edited one.
         """
-        days, began = self.pricing.workdays.of(schedule), time.monotonic()
+        if (own := self.judge.own_cost(schedule)) is None:
+            return False
+        days = self.pricing.footprints.days(schedule)
         day_costs = self.pricing.costs(days)
-        self.pricing_seconds = max(self.pricing_seconds, time.monotonic() - began)
         if self.edited and answer:
             works = answer.objective - answer["traffic"] / answer["cost_scale"]
         else:
-            works = self.options.cost(schedule)
-        cost, vouched = works + float(day_costs.sum()), bool(answer) or not self.edited
-        if (not vouched, cost) >= (not self.vouched, self.cost - 1e-9 * max(1, cost)):
+            works = self.domains.cost(schedule) + own
+        cost, satisfies = works + float(day_costs.sum()), bool(answer) or not self.edited
+        least = self.cost + rounding(cost) * (1 if tie else -1)
+        if (not satisfies, cost) >= (not self.satisfies_edits, least):
             return False
-        self.schedule, self.cost, self.vouched = schedule, cost, vouched
+        self.pricing.hold(days)
+        self.schedule, self.cost, self.satisfies_edits = schedule, cost, satisfies
         self.days, self.day_costs = days, day_costs
         if day_costs.max() < UNSOLVABLE:
-            self.offer(schedule, cost, step, vouched)
+            solution = solution_of(self.domains.activities, schedule, cost, self.run)
+            self.run.offer(replace(solution, from_model=satisfies, own_cost=own), step, tie)
         return True
 
-    def offer(self, schedule: Schedule, cost: float, step: str, vouched: bool) -> None:
-        instance = self.options.instance
-        tables = {"schedule": schedule_table(instance, schedule)}
-        if self._given is not None:
-            tables["moves"] = move_table(instance, self._given, schedule)
-        self.run.offer(Solution(tables, cost, from_model=vouched), step)
+    def changed_days(self, schedule: Schedule) -> dict[int, Workday]:
+        return self.pricing.footprints.changed(self.days, self.present, schedule)
+
+    def traffic_change(self, changed: dict[int, Workday]) -> float:
+        after = self.pricing.costs(list(changed.values()))
+        return float(after.sum() - self.day_costs[list(changed)].sum())

@@ -1,59 +1,55 @@
-"""The first schedule of a run: the one given, mended where it must be, or a new one."""
+"""The first schedule of a run: the one wished for, mended where it must be, or a new one."""
 
 import numpy as np
 
 from pyrail.core.run import Run
-from pyrail.engine.matrix import Floats
 from pyrail.engine.problem import Status
-from pyrail.renewal.data.instance import RenewalInstance, Schedule
-from pyrail.renewal.data.schedules import read_schedule
-from pyrail.renewal.methods.greedy import cheapest_chain, left_out, place_all
-from pyrail.renewal.methods.repair import Mender
-from pyrail.renewal.models.domains import Options
+from pyrail.renewal.data.activities import Activities, Schedule
+from pyrail.renewal.data.plan import PlanReader
+from pyrail.renewal.methods.greedy import place_all
+from pyrail.renewal.methods.judge import Judge
+from pyrail.renewal.methods.repair import Repairer
 from pyrail.renewal.models.start_domains import why_no_room
 
-# Moving a task counts for more than any cost, and for more than how far it goes.
-_MOVING = 1e9
+
+def given_schedule(activities: Activities, run: Run) -> Schedule | None:
+    if run.start is None:
+        return None
+    return activities.schedule(PlanReader(activities.instance).read(run.start.tables))
 
 
-def given_schedule(instance: RenewalInstance, run: Run) -> Schedule | None:
-    return read_schedule(instance, run.start.tables["schedule"])[0] if run.start else None
-
-
-def first_schedule(options: Options, wish: Schedule | None, run: Run) -> Schedule | None:
-    """None if none was found. `run` is told if that is because none exists."""
-    instance, run.phase = options.instance, "first schedule"
-    for p, project in enumerate(instance.projects):
-        if options.must_do[p] and not options.can_do(p):
+def first_schedule(judge: Judge, wish: Schedule, run: Run) -> Schedule:
+    """It breaks a rule if no better was found. `run` is told if that is because none exists."""
+    domains, rules, run.phase = judge.domains, judge.rules, "first schedule"
+    activities = domains.activities
+    for j, job in enumerate(activities.jobs):
+        if domains.must_do[j] and not domains.modes_left(j):
+            named = f"{'Work' if j in activities.work_jobs else 'Project'} {job.name}"
             run.prove_infeasible(
-                f"No schedule exists. Project {project.name} must be done ({project.place}),"
-                f" but {why_no_room(instance, p)}."
+                f"No schedule exists. {named} must be done ({job.place}),"
+                f" but {why_no_room(activities, j)}."
             )
-            return None
-
-    def distance(w: int) -> Floats:
-        run.poll()
-        if wish is None or not wish[w]:
-            return np.zeros(1)
-        away = np.abs(options.starts[w] - wish[w])
-        return np.asarray(_MOVING * ((away > 0) + away / instance.horizon.periods))
-
-    schedule = place_all(options, distance, first=[] if wish is None else _intact(options, wish))
-    owed = [p for p in left_out(options, schedule) if options.must_do[p]]
-    if not owed:
+            return wish
+    if activities.done(wish).all() and judge.own_cost(wish) is not None:
+        return wish
+    schedule = place_all(rules, wish)
+    if judge.own_cost(schedule) is not None:
         return schedule
-    for p in owed:
-        tasks = instance.projects[p].tasks
-        schedule[tasks] = cheapest_chain(options, p, [distance(w) for w in tasks])[1]
-    mender, run.phase = Mender(options, run), "making room"
-    mended = mender.mend(schedule, run.remaining / 2)
-    if mended is Status.INFEASIBLE:
-        run.phase = "finding the clash"
-        run.prove_infeasible(mender.explain(min(60.0, run.remaining / 2)))
-    return None if isinstance(mended, Status) else mended
-
-
-def _intact(options: Options, wish: Schedule) -> list[int]:
-    """The projects whose own rules still allow them as they are wished. They keep their place."""
-    kept = options.around(wish)
-    return [p for p in range(len(options.instance.projects)) if kept.can_do(p)]
+    stuck = [
+        j
+        for j in rules.narrowed_by
+        if j < 0 or (rules.domains.must_do[j] and not rules.domains.modes_left(j))
+    ]
+    if rules.light:
+        repairer, run.phase = Repairer(domains, run), "making room"
+        repaired = repairer.repair(np.where(schedule > 0, schedule, wish), run.remaining / 3)
+        if not isinstance(repaired, Status):
+            return repaired
+        if repaired is Status.INFEASIBLE:
+            run.phase = "finding the clash"
+            run.prove_infeasible(repairer.explain(min(60.0, run.remaining / 2)))
+    if stuck and run.clash is None:
+        names = " and ".join(f'"{name}"' for name in sorted(rules.narrowed_by[stuck[0]]))
+        whom = f" by {activities.jobs[stuck[0]].name}" * (stuck[0] >= 0)
+        run.prove_infeasible(f"No schedule exists: {names or 'the rules'} cannot be met{whom}.")
+    return schedule

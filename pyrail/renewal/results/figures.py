@@ -7,10 +7,10 @@ import pandas as pd
 
 from pyrail.core.result import Result
 from pyrail.files.write import display
-from pyrail.renewal.check.rules import link_blocking, resource_use
-from pyrail.renewal.data.instance import RenewalInstance, Schedule
-from pyrail.renewal.data.schedules import read_schedule
-from pyrail.renewal.data.schema import OUTPUTS
+from pyrail.renewal.check.occupations import Occupation, link_blocking, occupations_of, resource_use
+from pyrail.renewal.data.instance import RenewalInstance
+from pyrail.renewal.results.schema import OUTPUTS
+from pyrail.renewal.results.tables import plan_in
 from pyrail.report.figures import (
     ALARM,
     COLOURS,
@@ -29,12 +29,16 @@ _MOST_RESOURCES = 8
 
 
 def report(instance: RenewalInstance, result: Result) -> Page:
-    schedule, _ = read_schedule(instance, result.tables["schedule"])
+    done = list(occupations_of(instance, plan_in(instance, result)))
     sections = [
-        *_schedule(instance, result, schedule),
-        *_traffic(instance, result, schedule),
-        *_resources(instance, schedule),
-        Section("Projects", table=_shown(result, "projects")),
+        *_schedule(instance, result, done),
+        *_traffic(instance, result, done),
+        *_resources(instance, done),
+        *(
+            Section(n.title(), table=_shown(result, n))
+            for n in ("works", "projects")
+            if n in result.tables
+        ),
     ]
     if len(result.tables.get("moves", ())):
         text = "The tasks that start elsewhere than in the earlier schedule."
@@ -56,9 +60,14 @@ def _key_figures(result: Result) -> Iterator[KeyFigure]:
     proven = result.status == "optimal" or result.bound is None
     note = str(result.status) if proven else f"none is below {number(result.bound or 0)}"
     yield KeyFigure("Proxy cost" if by_proxy else "Cost", number(result.objective or 0), note)
-    yield KeyFigure(
-        "Projects done", str(metrics["projects_done"]), f"of {len(result.tables['projects'])}"
-    )
+    if "projects" in result.tables:
+        yield KeyFigure(
+            "Projects done", str(metrics["projects_done"]), f"of {len(result.tables['projects'])}"
+        )
+    if "works" in result.tables:
+        yield KeyFigure(
+            "Works moved", str(metrics["works_moved"]), f"of {metrics['works_done']} done"
+        )
     if "days" in result.tables:
         label, cost = (
             ("Real cost", metrics["real_cost"])
@@ -70,37 +79,43 @@ def _key_figures(result: Result) -> Iterator[KeyFigure]:
             yield KeyFigure(f"Trains {name}", f"{metrics[f'trains_{name}']:,.0f}", "by the works")
 
 
-def _schedule(instance: RenewalInstance, result: Result, schedule: Schedule) -> Iterator[Section]:
-    table, capacity = result.tables["schedule"], instance.railway.network.capacity
-    if table.empty:
+def _schedule(
+    instance: RenewalInstance, result: Result, done: list[Occupation]
+) -> Iterator[Section]:
+    capacity = dict(zip(instance.network.links, instance.network.capacity, strict=True))
+    if not done:
         return
-    tasks = [instance.tasks[w] for w in np.flatnonzero(schedule)]
-    closes = [any(n >= capacity[link] for link, n in task.blockings) for task in tasks]
-    spans = table[["start", "end"]].assign(
-        row=table["project"],
-        label=table["task"],
-        group=np.where(closes, _CLOSES, [_NARROWS if t.blockings else _NEITHER for t in tasks]),
-        blocks=[
-            ", ".join(
-                f"{instance.link_name(at)} ({n:g} of {capacity[at]:g})" for at, n in t.blockings
-            )
-            for t in tasks
-        ],
-        opens=table.groupby("project")["start"].transform("min"),
+    blocked = [instance.links_in(one.blockings) for one in done]
+    closes = [any(n >= capacity[link] for link, n in links.items()) for links in blocked]
+    spans = pd.DataFrame(
+        {
+            "start": instance.horizon.clock([one.shifts[0, 0] for one in done]),
+            "end": instance.horizon.clock([one.shifts[-1, 1] for one in done]),
+            "row": [one.owner for one in done],
+            "label": [one.name.removeprefix(f"{one.owner}/") for one in done],
+            "group": np.where(closes, _CLOSES, [_NARROWS if own else _NEITHER for own in blocked]),
+            "blocks": [
+                ", ".join(f"{k} ({n:g} of {capacity[k]:g})" for k, n in own.items())
+                for own in blocked
+            ],
+        }
     )
+    spans["opens"] = spans.groupby("row")["start"].transform("min")
     spans = spans.sort_values(["opens", "row", "start"]).drop(columns="opens")
     yield Section(
         "Schedule",
         "A line for each project, in the order that they start. Hover over a task to see what it"
         " blocks, and drag to zoom in.",
         gantt(spans, colours={_CLOSES: ALARM, _NARROWS: COLOURS[0], _NEITHER: MUTED}),
-        _shown(result, "schedule"),
+        _shown(result, "schedule") if "schedule" in result.tables else None,
     )
 
 
-def _traffic(instance: RenewalInstance, result: Result, schedule: Schedule) -> Iterator[Section]:
+def _traffic(
+    instance: RenewalInstance, result: Result, done: list[Occupation]
+) -> Iterator[Section]:
     railway = instance.railway
-    hours = (link_blocking(instance, schedule) > 0).sum(axis=1) * instance.horizon.period_hours
+    hours = (link_blocking(instance, done) > 0).sum(axis=1) * instance.horizon.period_hours
     links = railway.links[["link", "from", "to", "track"]].assign(hours_of_work=hours)
     if "days" not in result.tables:
         figure = network_map(links, railway.nodes, value="hours_of_work", title="hours of work")
@@ -129,8 +144,8 @@ def _traffic(instance: RenewalInstance, result: Result, schedule: Schedule) -> I
     )
 
 
-def _resources(instance: RenewalInstance, schedule: Schedule) -> Iterator[Section]:
-    use, horizon = resource_use(instance, schedule), instance.horizon
+def _resources(instance: RenewalInstance, done: list[Occupation]) -> Iterator[Section]:
+    use, horizon = resource_use(instance, done), instance.horizon
     shares = {
         f"{resource.name} (of {resource.available:g})": 100 * own / resource.available
         for resource, own in zip(instance.resources, use, strict=True)

@@ -1,55 +1,48 @@
-"""What becomes of each project, and why one is cancelled."""
+"""Why a project or a work is cancelled."""
+
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from pyrail.renewal.data.instance import RenewalInstance, Schedule
-from pyrail.renewal.methods.greedy import BUDGETS, Placer
-from pyrail.renewal.models.domains import options_of
+from pyrail.renewal.data.activities import activities_of
+from pyrail.renewal.data.instance import RenewalInstance
+from pyrail.renewal.data.plan import Plan
+from pyrail.renewal.methods.greedy import has_room_beside
+from pyrail.renewal.models.domains import domains_of
 from pyrail.renewal.models.start_domains import why_no_room
+from pyrail.renewal.rules import RULES
 
 
-def project_table(instance: RenewalInstance, schedule: Schedule, valid: bool) -> pd.DataFrame:
-    heads, tails = ([project.tasks[end] for project in instance.projects] for end in (0, -1))
-    done, horizon = schedule[heads] > 0, instance.horizon
-    reasons = _reasons(instance, schedule) if valid and not done.all() else {}
-    return pd.DataFrame(
-        {
-            "project": [project.name for project in instance.projects],
-            "status": np.where(done, "done", "cancelled"),
-            "start": pd.Series(horizon.moments(schedule[heads])).where(done),
-            "end": pd.Series(horizon.moments((schedule + instance.lengths)[tails])).where(done),
-            "reason": [reasons.get(p, "") for p in range(len(done))],
-        }
-    )
-
-
-def _reasons(instance: RenewalInstance, schedule: Schedule) -> dict[int, str]:
-    options = options_of(instance)
-    placer, cancelled = Placer(options), []
-    for p, project in enumerate(instance.projects):
-        if schedule[project.tasks[0]]:
-            placer.put(p, schedule[project.tasks])
-        else:
-            cancelled.append(p)
-
-    def fits(p: int, ignoring: str = "") -> bool:
-        return placer.cheapest(p, lambda _: np.zeros(1), ignoring)[0] < np.inf
-
-    def reason(p: int) -> str:
-        if not options.can_do(p):
-            return why_no_room(instance, p)
-        if fits(p):
-            return (
-                f"it has room, but cancelling it for {instance.projects[p].cancel_cost:,g} was"
-                " preferred to what it would cost"
+def cancel_reasons(instance: RenewalInstance, plan: Plan) -> dict[str, str]:
+    """By name, for a plan that keeps the rules."""
+    if plan.starts.all() and all(plan.placements):
+        return {}
+    activities = activities_of(instance)
+    domains, schedule = domains_of(activities), activities.schedule(plan)
+    cancelled = np.flatnonzero(~activities.done(schedule)).tolist()
+    fitting = has_room_beside(domains, schedule, cancelled)
+    reasons, crowded = {}, {}
+    # The models alone know these rules.
+    tables = [t.name for rule in RULES if rule.data for t in rule.tables if instance.rows(t.name)]
+    for j in cancelled:
+        job = activities.jobs[j]
+        if not domains.modes_left(j):
+            reasons[j] = why_no_room(activities, j)
+        elif j in fitting:
+            reasons[j] = (
+                f"it has room, but cancelling it for {job.cancel_cost:,g} was preferred to what it"
+                f" would cost{', or is forced by the ' * bool(tables)}{' or '.join(tables)}"
             )
-        own = (k for w in instance.projects[p].tasks for k, _ in options.pools_of[w])
-        rules = [
-            *dict.fromkeys(options.pools[k].rule for k in own),
-            *[BUDGETS][: len(instance.budgets)],
-        ]
-        alone = " or ".join(rule for rule in rules if fits(p, rule))
-        return f"the other projects leave it no room under {alone or ' and '.join(rules)}"
-
-    return {p: reason(p) for p in cancelled}
+        else:
+            crowded[j] = {
+                domains.pools[k].rule: False for w in job.tasks for k, _ in domains.pools_of[w]
+            }
+    for rule in {rule for rules in crowded.values() for rule in rules}:
+        others = replace(domains, pools=tuple(pool for pool in domains.pools if pool.rule != rule))
+        for j in has_room_beside(others, schedule, [j for j in crowded if rule in crowded[j]]):
+            crowded[j][rule] = True
+    for j, rules in crowded.items():
+        alone = " or ".join(filter(rules.get, rules)) or " and ".join(rules)
+        others_ = "works" if j in activities.work_jobs else "projects"
+        reasons[j] = f"the other {others_} leave it no room under {alone}"
+    return {activities.jobs[j].name: reason for j, reason in reasons.items()}

@@ -1,37 +1,81 @@
-"""A renewal schedule in words."""
+"""A plan in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
 
 from pyrail.core.result import Result
 from pyrail.renewal.data.instance import RenewalInstance
+from pyrail.renewal.data.plan import as_listed
+from pyrail.renewal.results.tables import plan_in
 from pyrail.report.text import number
 
 _MOST_NAMED = 5
 
 
 def summary(instance: RenewalInstance, result: Result) -> list[str]:
-    metrics, projects = result.metrics, result.tables["projects"]
-    done = projects[projects["status"] == "done"]
-    measure = "proxy cost" if "disruption" in result.costs else "cost"
-    dates = f", from {done['start'].min():%Y-%m-%d} to {_last_day(result)}" if len(done) else ""
-    lines = [
-        f"{len(done)} of {len(projects)} projects are done{dates}, at a {measure} of"
-        f" {number(result.objective or 0)}."
-    ]
-    cancelled = projects.drop(done.index)
-    for row in cancelled.head(_MOST_NAMED).itertuples():
-        lines.append(f"{row.project} is cancelled{row.reason and ': '}{row.reason}.")
-    if len(cancelled) > _MOST_NAMED:
-        lines.append(f"So are {len(cancelled) - _MOST_NAMED} more; the table projects says why.")
-    lines += _traffic(result)
-    if peaks := [f"{name} {number(peak)}" for name, peak in metrics["peaks"].items()]:
+    cost = f"a {'proxy ' * ('disruption' in result.costs)}cost of {number(result.objective or 0)}"
+    lines = [*_works(instance, result, cost), *_projects(result, cost), *_traffic(result)]
+    if peaks := [f"{name} {number(peak)}" for name, peak in result.metrics["peaks"].items()]:
         lines.append(f"Peak use: {', '.join(peaks)}.")
     return [*lines, *_moves(result)]
 
 
-def _last_day(result: Result) -> str:
-    end = result.tables["schedule"]["end"].max()
-    return f"{end - end.resolution:%Y-%m-%d}"
+def some_of(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+    return ", ".join(names[:_MOST_NAMED]) + more
+
+
+def _cancelled(table: pd.DataFrame, column: str) -> Iterator[str]:
+    cancelled = table[table["status"] == "cancelled"].drop_duplicates(column)
+    for name, reason in cancelled[[column, "reason"]].head(_MOST_NAMED).to_numpy():
+        yield f"{name} is cancelled{reason and ': '}{reason}."
+    if len(cancelled) > _MOST_NAMED:
+        yield f"So are {len(cancelled) - _MOST_NAMED} more; the table {column}s says why."
+
+
+def _works(instance: RenewalInstance, result: Result, cost: str) -> Iterator[str]:
+    if not (instance.works or instance.skipped):
+        return
+    metrics, plan = result.metrics, plan_in(instance, result)
+    placed = zip(instance.works, plan.placements, strict=True)
+    moved = [work.name for work, at in placed if at and as_listed(work) not in (None, at)]
+    moves = (
+        f"{len(moved)} move{'s' * (len(moved) == 1)} ({some_of(moved)})" if moved else "None moves"
+    )
+    yield f"{metrics['works_done']} of {len(instance.works)} works are done, at {cost}. {moves}."
+    listed = metrics.get("listed_cost")
+    if (
+        listed
+        and metrics.get("listed_valid")
+        and (saved := listed - (result.objective or 0)) > 1e-6 * listed
+    ):
+        saving = f"{number(saved)} ({saved / listed:.1%})"
+        yield f"That saves {saving} on the list as it stands, which costs {number(listed)}."
+    if metrics["works_fixed"] and "fixed_works_cost" in metrics:
+        yield (
+            f"The {metrics['works_fixed']} fixed works cost the trains"
+            f" {number(metrics['fixed_works_cost'])},"
+            f" and those that may move {number(metrics['movable_works_cost'])} more."
+        )
+    yield from _cancelled(
+        result.tables["works"].rename(columns={instance.dataset.headings["works"]["work"]: "work"}),
+        "work",
+    )
+    if count := len(instance.skipped):
+        yield f"{count} row{'s' * (count > 1)} of the list could not be used; see works."
+
+
+def _projects(result: Result, cost: str) -> Iterator[str]:
+    if (projects := result.tables.get("projects")) is None:
+        return
+    done, dates = projects[projects["status"] == "done"], ""
+    if len(done):
+        last = done["end"].max() - pd.Timedelta("1s")
+        dates = f", from {done['start'].min():%Y-%m-%d} to {last:%Y-%m-%d}"
+    at = f", at {cost}" * ("works" not in result.tables)
+    yield f"{len(done)} of {len(projects)} projects are done{dates}{at}."
+    yield from _cancelled(projects, "project")
 
 
 def _traffic(result: Result) -> Iterator[str]:
@@ -39,7 +83,7 @@ def _traffic(result: Result) -> Iterator[str]:
     if "days" not in result.tables:
         return
     trains = (max(0, metrics[f"trains_{name}"]) for name in ("cancelled", "rerouted", "shifted"))
-    cancelled, rerouted, shifted = (number(round(n, 1 if n < 10 else 0)) for n in trains)
+    cancelled, rerouted, shifted = (number(round(n)) for n in trains)
     yield f"The works cancel {cancelled} trains, reroute {rerouted} and put off {shifted}."
     if "disruption" in result.costs:
         yield f"With real traffic in place of the proxy, it costs {number(metrics['real_cost'])}."
@@ -49,13 +93,15 @@ def _traffic(result: Result) -> Iterator[str]:
 
 
 def _moves(result: Result) -> Iterator[str]:
-    before = result.metrics.get("start_objective")
-    if "moves" in result.tables or before is not None:
-        moves = result.tables.get("moves")
-        moved = [] if moves is None else list(dict.fromkeys(moves["project"]))
-        names = ", ".join(moved[:_MOST_NAMED]) + " and more" * (len(moved) > _MOST_NAMED)
-        count = 0 if moves is None else len(moves)
+    before, moves = result.metrics.get("start_objective"), result.tables.get("moves")
+    saving = (
+        ""
+        if before is None
+        else f"saves {number(before - (result.objective or 0))} of {number(before)}"
+    )
+    if moves is not None:
+        names, count = some_of(list(dict.fromkeys(moves["project"]))), len(moves)
         text = f"{count} task{'s' * (count != 1)} moved, in {names}" if count else "No task moved"
-        if before is not None and result.objective is not None:
-            text += f", which saves {number(before - result.objective)} of {number(before)}"
-        yield f"{text}."
+        yield f"{text}{saving and ', which '}{saving}."
+    elif saving:
+        yield f"Against the start, it {saving}."

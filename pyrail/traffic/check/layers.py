@@ -68,7 +68,7 @@ class _Trains:
     def __post_init__(self) -> None:
         railway, layer = self.railway, self.layer
         self.place = {node: i for i, node in enumerate(layer.nodes)}
-        self.tail, self.head = np.array([[self.place[n] for n in s] for s in layer.steps]).T
+        self.tail, self.head = np.array([[self.place[n] for n in s] for s in layer.ends]).T
         hours = [railway.network.hours(step, layer.train_type) for step in layer.steps]
         self.nu = np.array(hours)[:, None] / railway.period_hours
         self.slowest = np.zeros((len(self.place), 1))

@@ -20,6 +20,8 @@ class Movement:
     #: By relation; NaN where the formulation has no routes.
     rerouted: Floats
     faults: tuple[Fault, ...]
+    #: What each slow order costs these trains if it is in force.
+    slow_costs: tuple[float, ...] = ()
 
 
 def later(by_period: Floats, lag: int, cyclic: bool) -> Floats:

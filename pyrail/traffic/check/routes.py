@@ -23,24 +23,32 @@ class RouteFollower:
 
     def __init__(self, railway: Railway) -> None:
         self._railway = railway
-        routes, track_of = railway.routes, railway.network.track_of
+        routes, self._tracks = railway.routes, len(railway.network.direction)
         after = {hold: len(routes) + i for i, hold in enumerate(railway.holds)}
         #: For each hold, the stretch that leads up to it. Stretches are routes, then holds.
         self._leads_up: list[int] = []
         points = []
         for i, route in enumerate(routes):
-            stretch = i
-            for at in range(len(route.nodes) - 1):
+            stretch, hourly = i, railway.relations[route.relation].time_cost
+            ahead = dict(enumerate(railway.slow_orders, self._tracks))
+            for at, track in enumerate(route.tracks):
                 if (i, at) in after:
                     self._leads_up.append(stretch)
                     stretch = after[i, at]
-                track = track_of[route.nodes[at], route.nodes[at + 1]]
-                points += [(track, stretch, route.hours[at]), (track, stretch, route.hours[at + 1])]
-        tracks, stretches, hours = np.array(points).T
+                # A slow order is counted below the tracks, in money, where the train meets it.
+                met = [row for row, order in ahead.items() if track in order.tracks]
+                for row, weight in [(track, 1), *((r, hourly * ahead.pop(r).hours) for r in met)]:
+                    points += [(row, stretch, time, weight) for time in route.hours[at : at + 2]]
+        tracks, stretches, hours, weights = np.array(points).T
         whole, rest = np.divmod(hours / railway.period_hours, 1)
         lags, halves = np.concatenate([whole, whole + 1]), np.concatenate([1 - rest, rest]) / 2
+        halves *= np.tile(weights, 2)
+        edges = np.arange(railway.periods + 1) * railway.period_hours * 3600
+        self._covered = [
+            np.diff(edges.clip(o.start, o.end)) / edges[1] for o in railway.slow_orders
+        ]
         places = np.tile([tracks, stretches], 2).astype(int)
-        shape = (len(railway.network.direction), len(routes) + len(after))
+        shape = (self._tracks + len(railway.slow_orders), len(routes) + len(after))
         self._passing = {
             int(lag): sparse.csr_array((halves[lags == lag], tuple(places[:, lags == lag])), shape)
             for lag in np.unique(lags)
@@ -59,7 +67,8 @@ class RouteFollower:
         for i, waiting in enumerate(flows.waiting):
             stretch = len(flows.departing) + i
             on[stretch] = on[self._leads_up[i]] + later(waiting, 1, railway.cyclic) - waiting
-        use = sum(later(part @ on, lag, railway.cyclic) for lag, part in self._passing.items())
+        passed = sum(later(part @ on, lag, railway.cyclic) for lag, part in self._passing.items())
+        use, slowed = np.split(np.asarray(passed), [self._tracks])
         departing = np.zeros_like(flows.shifted)
         np.add.at(departing, self._relation, flows.departing)
         trains = flows.departing.sum(axis=1)
@@ -67,10 +76,11 @@ class RouteFollower:
         hours += totals(self._held, flows.waiting.sum(axis=1) * railway.period_hours, count)
         return Movement(
             departing,
-            np.asarray(use),
+            use,
             float((hours * railway.prices("time_cost")).sum()),
             totals(self._relation, trains * self._rerouted, count),
             tuple(self._hold_faults(flows.waiting, on[len(flows.departing) :])),
+            tuple(float(a @ b) for a, b in zip(slowed, self._covered, strict=True)),
         )
 
     def _hold_faults(self, waiting: Floats, going_on: Floats) -> Iterator[Fault]:

@@ -5,17 +5,18 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyrail.engine.matrix import Floats
+from pyrail.engine.matrix import Floats, Ints
 from pyrail.files.dataset import Dataset
-from pyrail.traffic.data.network import Network, build_network
-from pyrail.traffic.data.routes import Path, RouteFinder
+from pyrail.traffic.data.network import Network, Path, build_network
+from pyrail.traffic.data.routes import RouteFinder
 from pyrail.traffic.data.schema import RailwaySettings, TrafficSettings
-from pyrail.traffic.data.spans import hours_in_periods
+from pyrail.traffic.data.spans import HOUR, hours_in_periods
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,25 @@ class Relation:
 class Route:
     relation: int
     nodes: Path
+    tracks: tuple[int, ...]
     #: Hours from the origin to each node.
     hours: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class SlowOrder:
+    """It delays each train that meets it, once. It is in force on some days, in one span."""
+
+    name: str
+    tracks: frozenset[int]
+    hours: float
+    #: In seconds since midnight.
+    start: int
+    end: int
+
+
+#: The closures of a day: each one's position, and whether it began the day before.
+Closures = tuple[tuple[int, bool], ...]
 
 
 @dataclass(frozen=True)
@@ -56,11 +74,14 @@ class Railway:
     given_routes: Mapping[str, list[Path]]
     #: The links that a closure or a task ever blocks.
     blocked: frozenset[str]
+    slow_orders: tuple[SlowOrder, ...]
     demand: pd.DataFrame = field(repr=False)
     closures: pd.DataFrame = field(repr=False)
     #: The tables of links and nodes, for maps.
     links: pd.DataFrame = field(repr=False)
     nodes: pd.DataFrame = field(repr=False)
+    #: Solved days, kept so that checking a schedule does not solve them again.
+    solved: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @cached_property
     def relation_index(self) -> dict[str, int]:
@@ -73,18 +94,24 @@ class Railway:
         routes: list[Route] = []
         for i, r in enumerate(self.relations):
             worth = r.cancel_cost / r.time_cost if r.time_cost else float("inf")
-            paths = self.given_routes.get(r.name) or finder.routes(
-                r.train_type, (r.origin, r.destination), worth
-            )
-            timed = [Route(i, path, self._hours_along(path, r.train_type)) for path in paths]
+            given = self.given_routes.get(r.name, ())
+            paths = [own for path in given for own in self.network.spelt_out(path, r.train_type)]
+            paths = paths or finder.routes(r.train_type, (r.origin, r.destination), worth)
+            timed = [self._route(i, path) for path in dict.fromkeys(paths)]
             routes += sorted(timed, key=lambda route: round(route.hours[-1], 9))
         return tuple(routes)
 
     @cached_property
+    def first_routes(self) -> Ints:
+        """By relation."""
+        return np.searchsorted(
+            [route.relation for route in self.routes], range(len(self.relations))
+        )
+
+    @cached_property
     def fastest(self) -> tuple[Route, ...]:
         """By relation."""
-        first = {route.relation: route for route in reversed(self.routes)}
-        return tuple(first[i] for i in range(len(self.relations)))
+        return tuple(self.routes[at] for at in self.first_routes)
 
     @cached_property
     def holds(self) -> tuple[tuple[int, int], ...]:
@@ -93,7 +120,7 @@ class Railway:
             (i, at)
             for i, route in enumerate(self.routes)
             for at, node in enumerate(route.nodes[1:-1], 1)
-            if node in self.network.holds
+            if self.network.node(node) in self.network.holds
         )
 
     @cached_property
@@ -127,25 +154,63 @@ class Railway:
         np.add.at(wanted, [self.relation_index[name] for name in rows["relation"]], spread)
         return wanted
 
-    def closures_on(self, date: dt.date | None) -> tuple[int, ...]:
-        """The positions of the closures that hold that day. With no date, all do."""
-        if date is None or self.closures.empty:
-            return tuple(range(len(self.closures)))
-        day = np.datetime64(date)
-        first, last = self.closures["first_day"].to_numpy(), self.closures["last_day"].to_numpy()
-        return tuple(np.flatnonzero(~((day < first) | (day > last))).tolist())
+    @cached_property
+    def most_wanted(self) -> Floats:
+        """On any type of day."""
+        return np.asarray(np.max([self.wanted(t) for t in {"", *self.demand["day_type"]}], axis=0))
 
-    def capacity(self, closures: Collection[int] = ()) -> Floats:
+    def closures_on(self, date: dt.date | None) -> Closures:
+        """With no date, all hold."""
+        first, last = self.closures["first_day"].to_numpy(), self.closures["last_day"].to_numpy()
+        found: list[tuple[int, bool]] = []
+        for before in (False, True) if len(first) else ():
+            holds = self._closed_hours[int(before)].any(axis=1)
+            if date is not None:
+                day = np.datetime64(date) - int(before)
+                holds &= ~((day < first) | (day > last))
+            found += [(at, before) for at in np.flatnonzero(holds).tolist()]
+        return tuple(found)
+
+    def capacity(self, closures: Closures = ()) -> Floats:
         """Trains by track and period, after these closures."""
-        rows = self.closures.iloc[list(closures)]
-        hours = hours_in_periods(rows["start"], rows["end"], self.periods, self.period_hours)
         left = np.outer(self.network.capacity, np.full(self.periods, self.period_hours))
-        links = [self.network.link_index[link] for link in rows["link"]]
-        np.subtract.at(left, links, hours * rows["blocking"].to_numpy(float)[:, None])
+        links, blockings = self.closures["link"].to_numpy(), self.closures["blocking"].to_numpy()
+        for at, before in closures:
+            hours = self._closed_hours[int(before)][at]
+            left[self.network.link_index[links[at]]] -= hours * blockings[at]
         return np.asarray(np.maximum(left, 0)[self.network.link_of_track])
 
-    def _hours_along(self, path: Path, train_type: str) -> tuple[float, ...]:
-        return (0.0, *accumulate(self.network.hours(step, train_type) for step in pairwise(path)))
+    def with_slow_orders(self, capacity: Floats, in_force: Collection[int] = ()) -> Floats:
+        """`route.mzn` holds a slow order as one more track, which is shut while it is in force."""
+        return np.vstack(
+            [capacity]
+            + [
+                np.full(self.periods, 0.0 if z in in_force else trains)
+                for z, trains in enumerate(self._most_slowed)
+            ]
+        )
+
+    @cached_property
+    def _most_slowed(self) -> list[float]:
+        met = (
+            {route.relation for route in self.routes if not order.tracks.isdisjoint(route.tracks)}
+            for order in self.slow_orders
+        )
+        return [float(self.most_wanted[sorted(relations)].sum()) + 1 for relations in met]
+
+    @cached_property
+    def _closed_hours(self) -> tuple[Floats, Floats]:
+        """By closure and period: on the day that it begins, and on the next."""
+        start, end = self.closures["start"].to_numpy(), self.closures["end"].to_numpy()
+        end = np.where(end < start, end + self.periods * self.period_hours * HOUR, end)
+        both = hours_in_periods(start, end, 2 * self.periods, self.period_hours)
+        return both[:, : self.periods], both[:, self.periods :]
+
+    def _route(self, relation: int, path: Path) -> Route:
+        network, train_type = self.network, self.relations[relation].train_type
+        steps = network.steps(path)
+        hours = (0.0, *accumulate(network.hours(step, train_type) for step in steps))
+        return Route(relation, path, tuple(network.track_of[step] for step in steps), hours)
 
 
 @dataclass(frozen=True)
@@ -163,7 +228,7 @@ class TrafficInstance:
         return self.railway.capacity(self.railway.closures_on(self.date))
 
 
-def build_railway(dataset: Dataset[RailwaySettings], also_blocked: Collection[str] = ()) -> Railway:
+def build_railway(dataset: Dataset[RailwaySettings]) -> Railway:
     settings = dataset.settings
     columns = list(Relation.__dataclass_fields__)[1:]
     given: dict[str, list[Path]] = {}
@@ -176,7 +241,8 @@ def build_railway(dataset: Dataset[RailwaySettings], also_blocked: Collection[st
         settings.traffic_period_hours,
         settings.cyclic,
         given,
-        frozenset(dataset["closures"]["link"]) | frozenset(also_blocked),
+        frozenset(dataset["closures"]["link"]),
+        (),
         dataset["demand"],
         dataset["closures"],
         dataset["links"],

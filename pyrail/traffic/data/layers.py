@@ -1,7 +1,7 @@
 """The graphs that the methods `relation` and `train-type` run their trains on."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from itertools import pairwise
 from statistics import fmean
 
 from pyrail.traffic.data.instance import Railway
@@ -17,26 +17,32 @@ class Layer:
     train_type: str
     time_cost: float
     steps: tuple[Step, ...]
+    #: The two nodes of each step.
+    ends: tuple[Step, ...]
 
     @property
     def nodes(self) -> list[str]:
-        return list(dict.fromkeys(node for step in self.steps for node in step))
+        return list(dict.fromkeys(node for ends in self.ends for node in ends))
 
 
 def layers_of(railway: Railway, method: str) -> list[Layer]:
-    relations = railway.relations
+    relations, network = railway.relations, railway.network
+
+    def layer(name: str, members: tuple[int, ...], steps: Collection[Step]) -> Layer:
+        mean = fmean(relations[i].time_cost for i in members)
+        ends = tuple((tail, network.node(head)) for tail, head in steps)
+        return Layer(name, members, relations[members[0]].train_type, mean, tuple(steps), ends)
+
     if method == BY_RELATION:
         steps: list[dict[Step, None]] = [{} for _ in relations]
         for route in railway.routes:
-            steps[route.relation] |= dict.fromkeys(pairwise(route.nodes))
-        return [
-            Layer(r.name, (i,), r.train_type, r.time_cost, tuple(steps[i]))
-            for i, r in enumerate(relations)
-        ]
-    layers = []
-    for train_type in dict.fromkeys(r.train_type for r in relations):
-        members = tuple(i for i, r in enumerate(relations) if r.train_type == train_type)
-        mean = fmean(relations[i].time_cost for i in members)
-        edges = tuple(railway.network.graph(train_type).edges)
-        layers.append(Layer(train_type, members, train_type, mean, edges))
-    return layers
+            steps[route.relation] |= dict.fromkeys(network.steps(route.nodes))
+        return [layer(r.name, (i,), steps[i]) for i, r in enumerate(relations)]
+    return [
+        layer(
+            train_type,
+            tuple(i for i, r in enumerate(relations) if r.train_type == train_type),
+            [(tail, head) for tail, _, head in network.graph(train_type).edges],
+        )
+        for train_type in dict.fromkeys(r.train_type for r in relations)
+    ]

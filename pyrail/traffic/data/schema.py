@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+import pandas as pd
 from pydantic import Field
 
 from pyrail.files.schema import ITERATIONS, Cell, Column, Schema, Settings, Table
@@ -30,10 +31,31 @@ class TrafficSettings(RailwaySettings):
 
 LINK = Column("link", Cell.TEXT, "The link", refers_to="links.link")
 RELATION = Column("relation", Cell.TEXT, "The relation", refers_to="relations.relation")
+BLOCKING = Column(
+    "blocking",
+    Cell.NUMBER,
+    "Capacity taken away, each way. A share such as 50% is one of the link's capacity",
+    "trains per hour",
+    percent_of="links.capacity",
+)
+
+
+def _from_the_other_end(links: pd.DataFrame) -> dict[str, str]:
+    """A two-way link that is named for its ends, as C-E, is also E-C."""
+    return {
+        end + link[len(start) : len(link) - len(end)] + start: link
+        for link, a, b, track in links[["link", "from", "to", "track"]].to_numpy()
+        for start, end in ((a, b), (b, a))
+        if track != ONE_WAY
+        and link.startswith(start)
+        and link.endswith(end)
+        and len(link) >= len(start + end)
+    }
+
 
 LINKS = Table(
     "links",
-    "The lines between neighbouring nodes",
+    "The lines between neighbouring nodes. Several may join the same two",
     (
         Column("link", Cell.TEXT, "Id of the link"),
         Column("from", Cell.TEXT, "Node at one end"),
@@ -48,13 +70,14 @@ LINKS = Table(
         Column("km", Cell.NUMBER, "Length", "km", optional=True),
     ),
     key=("link",),
+    aliases=_from_the_other_end,
 )
 RUNTIMES = Table(
     "runtimes",
     "Running times. A train type with no row for a link cannot use it",
     (
         LINK,
-        Column("train_type", Cell.TEXT, "The train type"),
+        Column("train_type", Cell.TEXT, "The train type", keyword=True),
         Column("minutes", Cell.NUMBER, "Running time, either way", "minutes", maximum=10_080),
     ),
     key=("link", "train_type"),
@@ -83,7 +106,13 @@ DEMAND = Table(
     "The trains that are wanted. Rows add up",
     (
         RELATION,
-        Column("day_type", Cell.TEXT, "The days that it holds for. Blank: all", optional=True),
+        Column(
+            "day_type",
+            Cell.TEXT,
+            "The days that it holds for. Blank: all",
+            optional=True,
+            keyword=True,
+        ),
         Column("start", Cell.CLOCK, "Start of the span"),
         Column("end", Cell.CLOCK, "End of the span, which may wrap midnight"),
         Column("trains", Cell.NUMBER, "Departures, spread evenly over the span", "trains"),
@@ -93,7 +122,15 @@ ROUTES = Table(
     "routes",
     "The ways that a relation may run. One with no row gets its fastest path, and the fastest"
     " around each link of that path that is ever blocked",
-    (RELATION, Column("route", Cell.PATH, "The nodes in running order, as A > C > E")),
+    (
+        RELATION,
+        Column(
+            "route",
+            Cell.PATH,
+            "The nodes in running order, as A > C > E. Of parallel links it may take any, unless"
+            " it names one: A > C via L2 > E",
+        ),
+    ),
     key=("relation", "route"),
     optional=True,
 )
@@ -118,10 +155,10 @@ CLOSURES = Table(
     (
         LINK,
         Column("start", Cell.CLOCK, "Start of the closure"),
-        Column("end", Cell.CLOCK, "Its end. Past midnight it wraps into the same day's morning"),
-        Column("blocking", Cell.NUMBER, "Capacity taken away", "trains per hour"),
-        Column("first_day", Cell.DATE, "First day that it holds. Blank: no limit", optional=True),
-        Column("last_day", Cell.DATE, "Last day that it holds. Blank: no limit", optional=True),
+        Column("end", Cell.CLOCK, "Its end. Past midnight it reaches into the next day"),
+        BLOCKING,
+        Column("first_day", Cell.DATE, "First day that it begins. Blank: no limit", optional=True),
+        Column("last_day", Cell.DATE, "Last day that it begins. Blank: no limit", optional=True),
     ),
     optional=True,
 )
@@ -196,7 +233,7 @@ OUTPUTS = (
             Column(
                 "price",
                 Cell.NUMBER,
-                "What one more train path would save, where the solver gives it",
+                "What the cost falls by with one more train path then. Only HiGHS gives it",
                 blank=True,
             ),
         ),

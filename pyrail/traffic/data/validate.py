@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import pairwise
 from typing import Any
 
 import networkx as nx
 
 from pyrail.errors import Fault, did_you_mean
 from pyrail.files.dataset import Dataset
-from pyrail.traffic.data.network import Network, Step, build_network, steps_over
+from pyrail.traffic.data.network import Network, Step, build_network
 from pyrail.traffic.data.schema import RailwaySettings, TrafficSettings
 from pyrail.traffic.data.spans import HOUR
 
@@ -93,21 +92,9 @@ def dates_in_order(dataset: Dataset[Any], table: str, first: str, last: str) -> 
 
 
 def _links(dataset: Dataset[Any]) -> Iterator[Fault]:
-    served: dict[Step, str] = {}
-    for row, link, start, end, track in dataset["links"][
-        ["link", "from", "to", "track"]
-    ].itertuples():
-        steps = list(steps_over(start, end, track))
-        if start == end:
-            yield dataset.fault("links", row, f'it begins and ends at "{end}". Correct one.', "to")
-        elif twin := next((served[step] for step in steps if step in served), None):
-            yield dataset.fault(
-                "links",
-                row,
-                f'"{twin}" already runs between {start} and {end}, so a route cannot say which'
-                " it means. Join them in one link, make them one-way, or put a node on one.",
-            )
-        served |= dict.fromkeys(steps, link)
+    links = dataset["links"]
+    for row, node in links["to"][links["from"] == links["to"]].items():
+        yield dataset.fault("links", row, f'it begins and ends at "{node}". Correct one.', "to")
 
 
 def _unknown_node(dataset: Dataset[Any], node: str, nodes: set[str]) -> str:
@@ -116,7 +103,7 @@ def _unknown_node(dataset: Dataset[Any], node: str, nodes: set[str]) -> str:
 
 
 def _relations(dataset: Dataset[Any], network: Network) -> Iterator[Fault]:
-    nodes = {node for step in network.track_of for node in step}
+    nodes = network.nodes
     routed = set(dataset["routes"]["relation"]) | dataset.spoiled("routes", "relation")
     graph = cache(network.graph)
     reach = cache(lambda train_type, origin: nx.descendants(graph(train_type), origin))
@@ -144,29 +131,30 @@ def _relations(dataset: Dataset[Any], network: Network) -> Iterator[Fault]:
 
 
 def _routes(dataset: Dataset[Any], network: Network) -> Iterator[Fault]:
-    nodes = {node for step in network.track_of for node in step}
+    nodes, choices, link_at = network.nodes, cache(network.choices), cache(network.link_at)
     relations = {row.relation: row for row in dataset["relations"].itertuples()}
-    timed, link_at = dataset.sound("runtimes"), cache(network.link_at)
+
+    @cache
+    def untimed(step: Step, train_type: str) -> bool:
+        return all((link_at(one), train_type) not in network.minutes for one in choices(step))
+
     for row, name, path in dataset["routes"][["relation", "route"]].itertuples():
         relation = relations.get(name)
         if relation is None:
             continue
-        steps, ends = list(pairwise(path)), (relation.origin, relation.destination)
-        if stranger := next((node for node in path if node not in nodes), None):
-            message = _unknown_node(dataset, stranger, nodes)
-        elif gap := next((step for step in steps if step not in network.track_of), None):
+        steps, ends = network.steps(path), (relation.origin, relation.destination)
+        if stranger := next((stop for stop in path if network.node(stop) not in nodes), None):
+            message = _unknown_node(dataset, stranger, nodes | set(network.via))
+        elif gap := next((step for step in steps if not choices(step)), None):
             message = f"no link leads from {gap[0]} to {gap[1]}. List every node that it passes."
-        elif (path[0], path[-1]) != ends and set(ends) <= nodes:
+        elif (path[0], network.node(path[-1])) != ends and set(ends) <= nodes:
             message = f"it must run from {ends[0]} to {ends[1]}, as its relation does."
-        elif timed and (
-            untimed := {(link_at(step), relation.train_type) for step in steps}.difference(
-                network.minutes
-            )
+        elif dataset.sound("runtimes") and (
+            gap := next((step for step in steps if untimed(step, relation.train_type)), None)
         ):
-            link, train_type = min(untimed)
             message = (
-                f'link "{link}" has no running time for {train_type} trains.'
-                f" Add one to {dataset.place('runtimes')}."
+                f'link "{link_at(choices(gap)[0])}" has no running time for {relation.train_type}'
+                f" trains. Add one to {dataset.place('runtimes')}."
             )
         else:
             continue

@@ -5,6 +5,8 @@ run over them. All other rows keep their prices, and all other relations their f
 is overfull and none that has a price is slack, the whole day is optimal.
 """
 
+import copy
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +21,12 @@ from pyrail.traffic.methods.day_program import TOLERANCE, Day
 Flags = NDArray[np.bool_]
 _Status = highspy.HighsModelStatus
 _NOTHING = 1e-11
+# The last day's program is kept if the next day needs this share of its relations.
+_REUSED = 0.6
+# On an overfull track, periods this full enter the program at once, which saves a round.
+_NEARLY_FULL = 0.5
+# HiGHS's number for Devex pricing. Steepest edge works its weights out afresh for each new row.
+_DEVEX = 1
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,9 @@ class Sparse:
     size: int
     at: Ints
     values: Floats
+
+    def __sub__(self, other: "Sparse") -> "Sparse":
+        return Sparse.of(self.dense() - other.dense())
 
     @classmethod
     def of(cls, dense: Floats) -> "Sparse":
@@ -62,47 +73,53 @@ class Assigner:
 
         None if there is no solution, which takes an edited model.
         """
+        return next(self.assign_each([capacity], like))
+
+    def assign_each(
+        self, capacities: Iterable[Floats], like: Assignment | None = None
+    ) -> Iterator[Assignment | None]:
+        """As `assign`. A day that needs much the same relations as the last begins at its basis."""
         day, like = self.day, like or self.unlimited
-        if (capacity < day.needs - TOLERANCE).any():
-            return None
-        room = day.limit + day.gives @ capacity
-        part = _Part(day, like)
-        priced = part.prices > 0
+        start = _Part(day, like)
+        priced, part = start.prices > 0, None
         # Only a block that pays a price, or has moved to avoid one, gains when the price falls.
-        paid = self._by_block(part.tolled_cost(priced)[like.flows.at], like.flows)
-        displaced = paid > self.least + 1e-9
+        paid = start.tolled_cost(priced)[like.flows.at] * like.flows.values
+        displaced = totals(day.block_of_column[like.flows.at], paid, day.blocks) > self.least + 1e-9
+        for capacity in capacities:
+            if (capacity < day.needs - TOLERANCE).any():
+                yield None
+                continue
+            room = day.limit + day.gives @ capacity
+            needed = start.blocks_on(start.use > room + TOLERANCE)
+            if part is None or (needed & part.has_block).sum() < _REUSED * part.has_block.sum():
+                part = start.copy()
+            if self._settle(part, room, priced, displaced):
+                yield part.assignment()
+            else:
+                part = None
+                yield None
+
+    def _settle(self, part: "_Part", room: Floats, priced: Flags, displaced: Flags) -> bool:
+        """Row generation, until the part's optimum is the day's. False if there is none."""
+        day, stale = self.day, part.set_room(room)
         # A full row that no train uses brings no relation in, and saves a round.
         rows = (room <= TOLERANCE) & ~priced
         while True:
             over, slack = part.use > room + TOLERANCE, priced & (part.use < room - TOLERANCE)
-            if not ((over | slack) & ~part.has_row).any():
-                return part.assignment()
-            rows = (rows | over | slack) & ~part.has_row
+            if not (stale or ((over | slack) & ~part.has_row).any()):
+                return True
+            # Trains that are put off fill the next periods of the same track.
+            crowded = np.zeros(len(day.limit) + 1, dtype=bool)
+            crowded[day.track_of_row[over]] = True
+            soon = crowded[day.track_of_row] & (part.use > _NEARLY_FULL * room) & ~priced
+            rows, stale = (rows | over | slack | soon) & ~part.has_row, False
             blocks = part.blocks_on(rows)
             if (rows & priced).any():
                 blocks |= part.blocks_on(rows & priced, running=False) & displaced
             if not day.only_takes:
                 rows[:], blocks[:] = True, True
             if not part.solve_with(blocks, rows, room):
-                return None
-
-    def closure_losses(self, capacity: Floats, like: Assignment) -> Floats:
-        """What each block loses at least, whatever else happens, by the rows that are now shut.
-
-        Other capacity has its price in `like` and no limit, which is a Lagrangian relaxation.
-        """
-        day, part = self.day, _Part(self.day, like)
-        room = day.limit + day.gives @ capacity
-        shut, cost = room <= TOLERANCE, part.tolled_cost(part.prices > 0)
-        blocks = part.blocks_on(shut)
-        if not (day.only_takes and blocks.any() and part.solve_with(blocks, shut, room)):
-            return np.zeros(day.blocks)
-        before, after = (self._by_block(cost[x.at], x) for x in (like.flows, Sparse.of(part.x)))
-        return np.maximum(after - before, 0)
-
-    def _by_block(self, cost: Floats, flows: Sparse) -> Floats:
-        day = self.day
-        return totals(day.block_of_column[flows.at], cost * flows.values, day.blocks)
+                return False
 
 
 def assigner_of(day: Day) -> Assigner | None:
@@ -146,21 +163,43 @@ class _Part:
     def __init__(self, day: Day, like: Assignment) -> None:
         self.day, self.x, self.prices = day, like.flows.dense(), like.prices.dense()
         self.use = _combine(day.use_by_column, like.flows.at, like.flows.values, len(day.limit))
+        self._empty()
+
+    def _empty(self) -> None:
+        day = self.day
         self.has_row = np.zeros(len(day.limit), dtype=bool)
-        self._has_block = np.zeros(day.blocks, dtype=bool)
+        self.has_block = np.zeros(day.blocks, dtype=bool)
         self._columns = np.zeros(0, dtype=np.int64)
         # Where each column, and each row on capacity, lies in HiGHS; -1 if it is not there.
         self._column_at = np.full(len(day.cost), -1)
         self._row_at = np.full(len(day.limit), -1)
+        self._room = day.limit
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+
+    def copy(self) -> "_Part":
+        """With these flows and prices, and nothing in HiGHS."""
+        part = copy.copy(self)
+        part.x, part.prices, part.use = self.x.copy(), self.prices.copy(), self.use.copy()
+        part._empty()
+        return part
+
+    def set_room(self, room: Floats) -> bool:
+        """Whether that changes any row that it holds."""
+        changed, self._room = np.flatnonzero(self.has_row & (room != self._room)), room
+        for row, limit in zip(self._row_at[changed].tolist(), room[changed].tolist(), strict=True):
+            self._highs.changeRowBounds(row, -np.inf, limit)
+        return len(changed) > 0
 
     def blocks_on(self, rows: Flags, running: bool = True) -> Flags:
-        """The blocks that run over these rows, or that could."""
-        _, columns, _ = _entries(self.day.use, np.flatnonzero(rows))
+        """The blocks that run over these rows, or that could; and those that relieve them."""
+        _, columns, values = _entries(self.day.use, np.flatnonzero(rows))
+        if running:
+            columns = columns[(self.x[columns] > 0) | (values < 0)]
         blocks = np.zeros(self.day.blocks, dtype=bool)
-        blocks[self.day.block_of_column[columns[self.x[columns] > 0] if running else columns]] = 1
+        blocks[self.day.block_of_column[columns]] = True
         return blocks
 
     def tolled_cost(self, rows: Flags) -> Floats:
@@ -171,19 +210,22 @@ class _Part:
     def solve_with(self, blocks: Flags, rows: Flags, room: Floats) -> bool:
         """Add these and solve. False if that is infeasible."""
         day, highs, new = self.day, self._highs, np.flatnonzero(rows & ~self.has_row)
-        self._add_blocks(blocks & ~self._has_block)
+        if grows := (blocks := blocks & ~self.has_block).any():
+            self._add_blocks(blocks)
         self._row_at[new], self.has_row[new] = highs.getNumRow() + np.arange(len(new)), True
-        entries = _packed(day.use, new, self._column_at)
-        highs.addRows(len(new), np.full(len(new), -np.inf), room[new], *entries)
+        if len(new):
+            entries = _packed(day.use, new, self._column_at)
+            highs.addRows(len(new), np.full(len(new), -np.inf), room[new], *entries)
         if not len(self._columns):
             self.prices[new] = 0
             return bool((room[self.has_row] >= -TOLERANCE).all())
-        cost = self.tolled_cost(~self.has_row)[self._columns]
-        highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+        if grows or self.prices[new].any():
+            cost = self.tolled_cost(~self.has_row)[self._columns]
+            highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
         if not self._run():
             return False
         solution = highs.getSolution()
-        x = np.fromiter(solution.col_value, float, len(cost))
+        x = np.fromiter(solution.col_value, float, len(self._columns))
         x[np.abs(x) < _NOTHING] = 0
         change = x - self.x[self._columns]
         moved = np.flatnonzero(change)
@@ -211,7 +253,7 @@ class _Part:
     def _add_blocks(self, blocks: Flags) -> None:
         day, highs = self.day, self._highs
         new = np.flatnonzero(blocks[day.block_of_column])
-        self._has_block |= blocks
+        self.has_block |= blocks
         self._column_at[new] = len(self._columns) + np.arange(len(new))
         self._columns = np.concatenate([self._columns, new])
         entries = _packed(day.use_by_column, new, self._row_at)

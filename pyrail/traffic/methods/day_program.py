@@ -34,9 +34,12 @@ class Day:
     use_by_column: sparse.csc_array
     limit: Floats
     gives: sparse.csr_array
+    #: For each row on capacity, a number that it shares with the other periods of its track.
+    track_of_row: Ints
     #: The least capacity that the model allows.
     needs: Floats
-    #: Whether trains only ever take capacity, as they do unless the model is edited.
+    #: Whether trains only ever take capacity, as they do unless the model is edited. What gives
+    #: capacity is then a variable with no other row, such as the trains under a slow order.
     only_takes: bool
     #: Where each of the model's arrays lies in x; -1 for an element that is fixed, at `fixed`.
     places: Mapping[str, Ints]
@@ -90,6 +93,7 @@ def fill_in(matrix: Matrix, wanted: Floats) -> Day | None:
     gives, use = -use[:, capacity], use[:, free]
     graph = sparse.block_array([[None, rows.T], [rows, None]]) if kept.any() else None
     blocks = np.arange(len(free)) if graph is None else connected_components(graph, False)[1]
+    slots = gives.indices[gives.indptr[:-1]]
     place = np.full(len(lower), -1)
     place[free] = np.arange(len(free))
     return Day(
@@ -106,8 +110,11 @@ def fill_in(matrix: Matrix, wanted: Floats) -> Day | None:
         use.tocsc(),
         limit,
         gives,
+        np.unique(slots // wanted.shape[1], return_inverse=True)[1],
         matrix.lower[capacity],
-        bool((use.data >= 0).all() and (lower[free] >= 0).all()),
+        bool(
+            not np.isin(use.indices[use.data < 0], rows.indices).any() and (lower[free] >= 0).all()
+        ),
         {name: place[columns] for name, columns in matrix.columns.items()},
         {name: settled[columns] for name, columns in matrix.columns.items()},
     )

@@ -1,19 +1,20 @@
 """The three formulations of a day of traffic."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from pyrail.core.run import Run
 from pyrail.core.solution import Solution
+from pyrail.engine.matrix import Floats
 from pyrail.engine.problem import Answer, Effort, Problem, Status
 from pyrail.files.schema import Tables
 from pyrail.traffic.data.flows import flow_tables, flows_of
 from pyrail.traffic.data.instance import TrafficInstance
 from pyrail.traffic.data.layers import layers_of
-from pyrail.traffic.methods.assignment import assigner_of
+from pyrail.traffic.methods.assignment import Assigner, Assignment, assigner_of
 from pyrail.traffic.methods.day_program import fill_in
 from pyrail.traffic.models.layers import layer_problem, layer_tables
 from pyrail.traffic.models.route import ROUTE_MODEL, route_problem, unlist
@@ -52,14 +53,34 @@ def _solve_matrix(instance: TrafficInstance, run: Run) -> None:
     assigner = day and assigner_of(day)
     best = assigner and assigner.assign(instance.capacity.ravel())
     run.effort += Effort(solve_seconds=time.monotonic() - began)
-    if not (day and best):
+    if not (day and assigner and best):
         run.prove_infeasible(NO_SOLUTION)
         return
     x = best.flows.dense()
     tables = flow_tables(railway, flows_of(railway, lambda name: day.values(name, x)))
-    prices = pd.DataFrame({"price": day.gives.T @ best.prices.dense()})
-    run.offer(Solution({**tables, "link_use": prices}, best.cost))
-    run.prove(best.cost)
+    run.phase, duals = "pricing train paths", day.gives.T @ best.prices.dense()
+    prices = np.where(duals > 0, np.nan, 0)
+    try:
+        for at, saving in _path_values(assigner, instance.capacity.ravel(), best, duals):
+            prices[at] = saving
+            run.poll()
+            if not run.remaining:
+                run.warn("There was no time to price every full link. Some prices are blank.")
+                break
+    finally:
+        run.phase = "assigning trains"
+        run.offer(Solution({**tables, "link_use": pd.DataFrame({"price": prices})}, best.cost))
+        run.prove(best.cost)
+
+
+def _path_values(
+    assigner: Assigner, capacity: Floats, best: Assignment, duals: Floats
+) -> Iterator[tuple[int, float]]:
+    """What one more path saves, by solving again. A dual says only that it saves no more."""
+    full = np.flatnonzero(duals > 0).tolist()
+    widened = (capacity + (np.arange(len(capacity)) == at) for at in full)
+    for at, day in zip(full, assigner.assign_each(widened), strict=True):
+        yield at, max(0.0, best.cost - day.cost) if day else np.nan
 
 
 def _solve(problem: Problem, tables: Callable[[Answer], Tables], run: Run) -> None:

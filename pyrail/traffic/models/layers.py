@@ -45,7 +45,7 @@ def layer_problem(instance: TrafficInstance, layers: Sequence[Layer], method: st
         )
     layer_of = {r: y for y, layer in enumerate(layers) for r in layer.relations}
     relations = [(layer_of[i], r) for i, r in enumerate(railway.relations)]
-    tails, heads = ([vertex[y, step[end]] for y, step in arcs] for end in (0, 1))
+    tails, heads = ([vertex[y, network.node(step[end])] for y, step in arcs] for end in (0, 1))
     longest = max(route.hours[-1] for route in railway.routes) + railway.period_hours
     everyone = range(len(relations))
     data = demand_data(railway, instance.wanted, instance.capacity, everyone, False) | {

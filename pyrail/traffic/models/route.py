@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pyrail.engine.matrix import Floats
 from pyrail.engine.problem import Problem
 from pyrail.traffic.data.instance import Leg, Railway
+from pyrail.traffic.data.spans import hours_in_periods
 
 ROUTE_MODEL = "traffic/route.mzn"
 DAY_TABLES = ("wanted", "capacity", "shifted", "cancelled", "running", "waiting")
@@ -28,7 +29,7 @@ def demand_data(
         "cancel_cost": [float(r.cancel_cost) for r in relations],
         "shift_cost": [float(r.shift_cost) for r in relations],
         "time_cost": [float(r.time_cost) for r in relations],
-        "track_name": railway.network.track_names,
+        "track_name": railway.network.track_names + [order.name for order in railway.slow_orders],
         "left_open": left_open,
         "most_wanted": wanted[among.start : among.stop],
         "most_capacity": capacity,
@@ -51,9 +52,9 @@ def route_problem(
     among: range | None = None,
     left_open: bool = False,
 ) -> Problem:
-    """One day, for all relations or for those `among`."""
+    """One day, for all relations or for those `among`. `capacity` has the slow orders' too."""
     among = range(len(railway.relations)) if among is None else among
-    routes, track_of = railway.routes, railway.network.track_of
+    routes = railway.routes
     legs = [leg for leg in railway.legs if routes[leg.route].relation in among]
     first_legs: list[set[int]] = [set() for _ in among]
     passages: list[list[tuple[int, float, float]]] = [[] for _ in capacity]
@@ -67,12 +68,17 @@ def route_problem(
             first_legs[route.relation - among.start].add(number)
         nu = [round(h / railway.period_hours, 9) for h in route.hours]
         for at in range(leg.first, leg.last):
-            track = track_of[route.nodes[at], route.nodes[at + 1]]
-            passages[track].append((number, nu[at], nu[at + 1]))
+            passages[route.tracks[at]].append((number, nu[at], nu[at + 1]))
+        for k, order in enumerate(railway.slow_orders, len(railway.network.direction)):
+            at = next((at for at, track in enumerate(route.tracks) if track in order.tracks), -1)
+            if leg.first <= at < leg.last:
+                passages[k].append((number, nu[at], nu[at + 1]))
     ends = np.cumsum([0, *map(len, passages)]).tolist()
     in_order = [passage for on_track in passages for passage in on_track]
+    slowed = sum(order.hours for order in railway.slow_orders)
     data = demand_data(railway, wanted, capacity, among, left_open) | {
-        "dearest_day": dearest_day(railway, wanted, hours),
+        **_slow_order_data(railway),
+        "dearest_day": dearest_day(railway, wanted, hours + slowed),
         "leg_name": [_leg_name(railway, leg) for leg in legs],
         "relation_of": [routes[leg.route].relation - among.start + 1 for leg in legs],
         "first_legs": first_legs,
@@ -84,6 +90,21 @@ def route_problem(
         "passages_on": [range(a + 1, b + 1) for a, b in pairwise(ends)],
     }
     return Problem(ROUTE_MODEL, data)
+
+
+def _slow_order_data(railway: Railway) -> dict[str, Any]:
+    orders, first = railway.slow_orders, len(railway.network.direction) + 1
+    starts, ends = [order.start for order in orders], [order.end for order in orders]
+    covered = hours_in_periods(starts, ends, railway.periods, railway.period_hours)
+    z, t = np.nonzero(covered)
+    hours = np.array([order.hours for order in orders])
+    return {
+        "first_slow_order": first,
+        "slow_order": z + first,
+        "slow_period": t + 1,
+        "slow_hours": hours[z] * covered[z, t] / railway.period_hours,
+        "dearest_hour": float(railway.prices("time_cost").max()) or 1.0,
+    }
 
 
 def _leg_name(railway: Railway, leg: Leg) -> str:

@@ -32,7 +32,7 @@ _KEPT_FILES = 24
 
 def compile_routes(railway: Railway, context: Context) -> Matrix | None:
     """The matrix for every type of day; None if compiling proves it infeasible."""
-    most_wanted = np.max([railway.wanted(name) for name in {"", *railway.demand["day_type"]}], 0)
+    most_wanted = railway.most_wanted
     sizes = np.zeros(len(railway.relations))
     for route in railway.routes:
         sizes[route.relation] += (len(route.nodes) - 1) * railway.periods
@@ -41,7 +41,7 @@ def compile_routes(railway: Railway, context: Context) -> Matrix | None:
             f"The routes' links times the periods of a day come to {sizes.sum():,.0f}, and the"
             f" limit is {MOST_PASSAGES:,}. Raise traffic_period_hours, or give fewer routes."
         )
-    capacity, models = railway.capacity(), context.engine.models
+    capacity, models = railway.with_slow_orders(railway.capacity()), context.engine.models
     whole = route_problem(railway, most_wanted, capacity, left_open=True)
     key = f"{__version__}{models.digest(ROUTE_MODEL)}{to_dzn(whole.data)}"
     path = cache_folder() / "matrices" / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"

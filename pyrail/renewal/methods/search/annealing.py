@@ -1,34 +1,39 @@
-"""Proposes schedules: lifts a few projects that hit the same trains, and places them again.
+"""Simulated annealing by ruin and recreate: lift a few jobs that are akin, and place them again."""
 
-A worse schedule is kept now and then, as in simulated annealing.
-"""
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from pyrail.engine.matrix import Floats, Ints
-from pyrail.renewal.methods.search.placement import note_peaks, place
-from pyrail.renewal.methods.search.search_state import Board, Losses, Works, kernel, shift
+from pyrail.renewal.methods.search.kernel import FloatTable, IntTable, kernel
+from pyrail.renewal.methods.search.placement import place
+from pyrail.renewal.methods.search.state import State, Traffic, clear, note_peaks, shift
 
-# A move lifts up to this many projects: whole ones this often, else their tasks within some days.
-_MOST_LIFTED, _WHOLE, _MOST_DAYS = 4, 0.3, 20
-# As a share of the temperature.
-_NOISE = 0.1
+#: A move lifts up to this many jobs.
+MOST_LIFTED = 4
+# It lifts whole projects this often, and else their tasks within up to so many days.
+_WHOLE, _MOST_DAYS = 0.3, 20
 
 
-@njit(cache=True, nogil=True)
-def put_all(works: Works, losses: Losses, board: Board, schedule: Ints) -> float:
-    """Fill an empty board, and return its estimated cost."""
-    cost = works.cancel_cost.sum()
-    for w in range(len(schedule)):
-        if schedule[w]:
-            cost += shift(works, losses, board, w, schedule[w], 1)
-    return float(cost + note_peaks(works, board, np.zeros(len(works.limit), dtype=np.int64)))
+class Moves(NamedTuple):
+    """All chances are running sums."""
+
+    #: Of each task to be a move's centre.
+    chances: Floats
+    #: By job: those that may move with it, and their chances.
+    kin: IntTable
+    kinship: FloatTable
+    #: Of a move to lift one job, two, and so on.
+    sizes: Floats
+    #: The noise in placing a job, as a share of the temperature.
+    noise: float
+    # Room for a move: the first and last task of each stretch that it lifts, and their starts.
+    lifted: IntTable
+    was: Ints
 
 
 @kernel
 def _draw(chances: Floats) -> int:
-    """`chances` are running sums."""
     drawn, low, high = np.random.random() * chances[-1], 0, len(chances) - 1
     while low < high:
         middle = (low + high) // 2
@@ -37,22 +42,25 @@ def _draw(chances: Floats) -> int:
 
 
 @kernel
-def _pick(works: Works, start: Ints, centre: int, kin: tuple[Ints, Floats], lifted: Ints) -> int:
-    """Note the first and last task of each stretch to lift, in random order; return how many."""
-    p, wanted, count = works.project[centre], 1 + int(np.random.random() * _MOST_LIFTED), 0
+def _pick(state: State, moves: Moves) -> int:
+    """Note the stretches to lift, in random order, and return how many."""
+    tasks, start, lifted, centre = state.tasks, state.start, moves.lifted, _draw(moves.chances)
+    job, wanted, count = tasks.job[centre], 1 + _draw(moves.sizes), 0
     whole = start[centre] == 0 or np.random.random() < _WHOLE
-    reach = works.per_day * (1 + _MOST_DAYS * np.random.random() ** 2)
-    for attempt in range(3 * _MOST_LIFTED):
-        q = kin[0][p, _draw(kin[1][p])] if attempt else p
-        head, tail = works.first_task[q], works.first_task[q + 1] - 1
-        while not whole and head <= tail and start[head] < start[centre] - reach:
-            head += 1
-        while not whole and head <= tail and start[tail] > start[centre] + reach:
-            tail -= 1
-        fresh = head <= tail and (whole or start[head] > 0)
+    reach = tasks.per_day * (1 + _MOST_DAYS * np.random.random() ** 2)
+    for attempt in range(3 * wanted):
+        other = moves.kin[job, _draw(moves.kinship[job])] if attempt else job
+        head = tasks.first_task[tasks.first_mode[other]]
+        tail = tasks.first_task[tasks.first_mode[other + 1]] - 1
+        if not whole and start[head] and start[tail] and head < tail:
+            while head <= tail and start[head] < start[centre] - reach:
+                head += 1
+            while head <= tail and start[tail] > start[centre] + reach:
+                tail -= 1
+        fresh = head <= tail and count < wanted
         for i in range(count):
-            fresh = fresh and works.project[lifted[i, 0]] != q
-        if fresh and count < wanted:
+            fresh = fresh and tasks.job[lifted[i, 0]] != other
+        if fresh:
             at = int(np.random.random() * (count + 1))
             lifted[count, 0], lifted[count, 1] = lifted[at, 0], lifted[at, 1]
             lifted[at, 0], lifted[at, 1], count = head, tail, count + 1
@@ -60,61 +68,53 @@ def _pick(works: Works, start: Ints, centre: int, kin: tuple[Ints, Floats], lift
 
 
 @kernel
-def _lift(works: Works, losses: Losses, board: Board, head: int, tail: int) -> float:
+def lift(state: State, traffic: Traffic, head: int, tail: int) -> float:
     change = 0.0
     for w in range(head, tail + 1):
-        if board.start[w]:
-            change += shift(works, losses, board, w, board.start[w], -1)
+        if state.start[w]:
+            change += shift(state, traffic, w, state.start[w], -1)
     return change
 
 
-@njit(cache=True, nogil=True)
-def anneal(
-    works: Works,
-    losses: Losses,
-    board: Board,
-    chances: Floats,
-    kin: tuple[Ints, Floats],
-    moves: int,
-    heat: float,
-    seed: int,
-) -> float:
-    """Try this many moves at one temperature, and return the change in cost.
+@kernel
+def put_all(state: State, traffic: Traffic, schedule: Ints) -> float:
+    """Make it this schedule, and return the change in cost."""
+    change = 0.0
+    for w in range(len(schedule)):
+        if state.start[w] != schedule[w]:
+            change += lift(state, traffic, w, w)
+            change += shift(state, traffic, w, schedule[w], 1) if schedule[w] else 0.0
+    return change + clear(state, 0, len(schedule) - 1) + note_peaks(state)
 
-    `chances` are of each task to be a move's centre. `kin` lists the projects that may move with
-    each project, and their chances. All chances are running sums.
-    """
-    np.random.seed(seed)
-    start, was, lifted = board.start, board.start.copy(), np.zeros((_MOST_LIFTED, 2), np.int64)
-    peaks, tried = np.zeros(len(works.limit), np.int64), np.zeros(len(works.limit), np.int64)
-    total, peak_cost = 0.0, note_peaks(works, board, peaks)
-    for _ in range(moves):
-        count, change = _pick(works, start, _draw(chances), kin, lifted), 0.0
+
+@kernel
+def anneal(state: State, traffic: Traffic, moves: Moves, tries: int, heat: float) -> float:
+    """Try this many moves at one temperature, and return the change in cost."""
+    start, lifted, was, total = state.start, moves.lifted, moves.was, 0.0
+    for _ in range(tries):
+        count, change = _pick(state, moves), 0.0
         for i in range(count):
             for w in range(lifted[i, 0], lifted[i, 1] + 1):
                 was[w] = start[w]
-            change += _lift(works, losses, board, lifted[i, 0], lifted[i, 1])
+            change += lift(state, traffic, lifted[i, 0], lifted[i, 1])
         # The first is placed without the others, so it is placed once more when it can see them.
         for turn in range(count + (count > 1)):
             head, tail = lifted[turn % count, 0], lifted[turn % count, 1]
             if change < np.inf:
-                change += _lift(works, losses, board, head, tail)
-                change += place(works, losses, board, peaks, head, tail, _NOISE * heat)
-        allowed = -heat * np.log(1 - np.random.random())
-        if change < allowed + peak_cost:
-            after = note_peaks(works, board, tried)
-            if change + after - peak_cost < allowed:
-                total, peak_cost, peaks, tried = (
-                    total + change + after - peak_cost,
-                    after,
-                    tried,
-                    peaks,
-                )
-                continue
+                change += lift(state, traffic, head, tail)
+                change += place(state, traffic, head, tail, moves.noise * heat)
+        for i in range(count):
+            change += clear(state, lifted[i, 0], lifted[i, 1])
+        change += note_peaks(state)
+        if change < -heat * np.log(1 - np.random.random()):
+            total += change
+            continue
         for i in range(count):
             for w in range(lifted[i, 0], lifted[i, 1] + 1):
                 if start[w] != was[w]:
-                    _lift(works, losses, board, w, w)
+                    lift(state, traffic, w, w)
                     if was[w]:
-                        shift(works, losses, board, w, was[w], 1)
+                        shift(state, traffic, w, was[w], 1)
+            clear(state, lifted[i, 0], lifted[i, 1])
+        note_peaks(state)
     return total

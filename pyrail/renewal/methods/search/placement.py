@@ -1,141 +1,153 @@
-"""Places a project, or a stretch of its tasks, at its cheapest under the estimate.
+"""Places a job, or a stretch of a project's tasks, at its cheapest beside the others.
 
-This dynamic program is the pricing problem of the report's appendix A: it makes the columns.
+This dynamic program is the pricing problem of Lidén and Aronsson (2021), appendix A.
 """
 
 import numpy as np
 
-from pyrail.engine.matrix import Floats, Ints
-from pyrail.renewal.methods.search.search_state import (
-    Board,
-    Losses,
-    Works,
-    kernel,
-    price_starts,
-    shift,
-)
+from pyrail.engine.matrix import Floats
+from pyrail.renewal.methods.search.day_costs import price_starts
+from pyrail.renewal.methods.search.kernel import kernel
+from pyrail.renewal.methods.search.state import NOISES, State, Traffic, clear, shift
+from pyrail.renewal.methods.search.violations import assign, is_ruled
 
 
 @kernel
-def note_peaks(works: Works, board: Board, peaks: Ints) -> float:
-    """Note the peaks that have a cost, and return it."""
-    cost = 0.0
-    for k in range(len(peaks)):
-        if works.peak_cost[k] > 0:
-            use, peak = board.use[k], 0
-            for t in range(len(use)):
-                peak = max(peak, use[t])
-            peaks[k] = peak
-            cost += works.peak_cost[k] * peak
-    return cost
-
-
-@kernel
-def _price_pools(works: Works, board: Board, peaks: Ints, w: int, low: int, cost: Floats) -> None:
+def _price_pools(state: State, w: int, low: int, cost: Floats) -> None:
     """Bar the starts that a pool has no room for, and add what the others do to its peak."""
-    length = works.length[w]
-    for u in range(works.first_use[w], works.first_use[w + 1]):
-        k, amount = works.use_pool[u], works.use_amount[u]
-        use, most = board.use[k], works.limit[k] - amount
-        if works.rival[k] >= 0:
-            use, most = board.use[works.rival[k]], 0
-        price = works.peak_cost[k]
-        free = min(most, peaks[k] - amount) if price > 0 else most
+    tasks, count = state.tasks, len(cost)
+    last, works_in = (
+        tasks.last_period[tasks.before_start[w] + low :],
+        tasks.works_in[tasks.rhythm[w]],
+    )
+    for u in range(tasks.first_use[w], tasks.first_use[w + 1]):
+        k, amount = tasks.use_pool[u], tasks.use_amount[u]
+        use, most = state.use[k], tasks.limit[k] - amount
+        if tasks.rival[k] >= 0:
+            use, most = state.use[tasks.rival[k]], 0
+        price = tasks.peak_cost[k]
+        free = min(most, state.peaks[k] - amount) if price > 0 else most
         # Each start pays once, for the first period in which it is over the peak.
-        paid = 0
-        for t in range(low, low + len(cost) + length - 1):
-            if use[t] > free:
-                over, fine = use[t] > most, price * (use[t] - free)
-                for i in range(
-                    max(0 if over else paid, t - low - length + 1), min(len(cost), t - low + 1)
-                ):
-                    cost[i] = np.inf if over else cost[i] + fine
-                paid = t - low + 1
+        reaching, paid, barred = 0, 0, 0
+        for t in range(low, last[count - 1] + 1):
+            if use[t] > free and works_in[t]:
+                while last[reaching] < t:
+                    reaching += 1
+                over, begun = use[t] > most, min(count, t - low + 1)
+                for i in range(max(reaching, barred if over else paid), begun):
+                    cost[i] = np.inf if over else cost[i] + price * (use[t] - free)
+                paid, barred = begun, begun if over else barred
 
 
 @kernel
-def _narrow(works: Works, board: Board, head: int, tail: int) -> bool:
+def _price_rules(state: State, w: int, low: int, cost: Floats) -> None:
+    network, sums, fine = state.network, state.sums, state.tasks.fine
+    was, added = sums.at[w], 0.0
+    for i in range(len(cost)):
+        if cost[i] < np.inf:
+            added += assign(network, sums, w, low + i, fine)
+            cost[i] += added
+    assign(network, sums, w, was, fine)
+
+
+@kernel
+def _narrow(state: State, head: int, tail: int) -> bool:
     """Note each task's range of starts, between the tasks that stay. False if one has none."""
-    p, lows, highs, count = works.project[head], board.lows, board.highs, tail + 1 - head
-    for i in range(count):
-        w = head + i
-        lows[i], highs[i] = works.earliest[w], works.latest[w]
-        if w > works.first_task[p]:
-            low, high = (
-                (lows[i - 1], highs[i - 1]) if i else (board.start[w - 1], board.start[w - 1])
+    tasks, start, lows, highs = state.tasks, state.start, state.lows, state.highs
+    for w in range(head, tail + 1):
+        i = w - head
+        lows[i], highs[i] = tasks.earliest[w], tasks.latest[w]
+        if w > tasks.first_task[tasks.mode[w]]:
+            lows[i] = max(lows[i], (lows[i - 1] if i else start[w - 1]) + tasks.least_gap[w - 1])
+            highs[i] = min(highs[i], (highs[i - 1] if i else start[w - 1]) + tasks.most_gap[w - 1])
+    for w in range(tail, head - 1, -1):
+        i = w - head
+        if w + 1 < tasks.first_task[tasks.mode[w] + 1]:
+            lows[i] = max(lows[i], (lows[i + 1] if w < tail else start[w + 1]) - tasks.most_gap[w])
+            highs[i] = min(
+                highs[i], (highs[i + 1] if w < tail else start[w + 1]) - tasks.least_gap[w]
             )
-            lows[i] = max(lows[i], low + works.least_gap[w - 1])
-            highs[i] = min(highs[i], high + works.most_gap[w - 1])
-    for i in range(count - 1, -1, -1):
-        w = head + i
-        if w + 1 < works.first_task[p + 1]:
-            low, high = (
-                (lows[i + 1], highs[i + 1])
-                if w < tail
-                else (board.start[w + 1], board.start[w + 1])
-            )
-            lows[i] = max(lows[i], low - works.most_gap[w])
-            highs[i] = min(highs[i], high - works.least_gap[w])
         if lows[i] > highs[i]:
             return False
     return True
 
 
 @kernel
-def _follow(works: Works, board: Board, w: int, i: int, cost: Floats) -> None:
+def _follow(state: State, w: int, i: int, cost: Floats) -> None:
     """Add the least cost of the tasks before, over the window of starts that the rest allows."""
-    before, queue, low = board.best[i - 1], board.queue, board.lows[i]
-    front, back, seen = 0, 0, board.lows[i - 1]
+    before, queue, low = state.best[i - 1], state.queue, state.lows[i]
+    least, most = state.tasks.least_gap[w - 1], state.tasks.most_gap[w - 1]
+    front, back, seen = 0, 0, state.lows[i - 1]
     for j in range(len(cost)):
-        while seen <= min(board.highs[i - 1], low + j - works.least_gap[w - 1]):
+        while seen <= min(state.highs[i - 1], low + j - least):
             while back > front and before[queue[back - 1]] >= before[seen]:
                 back -= 1
             queue[back] = seen
             back, seen = back + 1, seen + 1
-        while back > front and queue[front] < low + j - works.most_gap[w - 1]:
+        while back > front and queue[front] < low + j - most:
             front += 1
         cost[j] += before[queue[front]] if back > front else np.inf
 
 
 @kernel
-def place(
-    works: Works, losses: Losses, board: Board, peaks: Ints, head: int, tail: int, noise: float
-) -> float:
-    """Place the lifted tasks from `head` to `tail`, and return what that costs.
+def cheapest(state: State, traffic: Traffic, head: int, tail: int, heat: float) -> float:
+    """The least cost of some lifted tasks of one mode, whose starts it notes in `state.choice`.
 
-    A whole project stays cancelled if that is cheaper. A stretch with no room costs infinity.
-    Up to `noise` is added to each start's cost, which breaks the ties between weeks.
+    Each start's cost gets noise in proportion to `heat`.
     """
-    p, count = works.project[head], tail + 1 - head
-    opens, best, lows, highs = head == works.first_task[p], board.best, board.lows, board.highs
-    stuck = 0.0 if opens and tail + 1 == works.first_task[p + 1] else np.inf
-    if not _narrow(works, board, head, tail):
-        return stuck
-    for i in range(count):
-        w, low = head + i, lows[i]
-        cost, at = best[i, low : highs[i] + 1], works.first_start[w] + low - works.earliest[w]
-        state = int(np.random.random() * (1 << 30))
+    tasks, best, lows, highs = state.tasks, state.best, state.lows, state.highs
+    if not _narrow(state, head, tail):
+        return np.inf
+    for w in range(head, tail + 1):
+        low = lows[w - head]
+        cost, at = best[w - head, low : highs[w - head] + 1], tasks.before_start[w] + low
+        drawn = int(np.random.random() * NOISES * NOISES) if heat else 0
         for j in range(len(cost)):
-            state = (state * 1103515245 + 12345) & 0x7FFFFFFF
-            cost[j] = works.start_cost[at + j] + state * (noise / 0x7FFFFFFF)
-        if i:
-            _follow(works, board, w, i, cost)
-        elif opens and works.spending[p] > 0:
-            for j in range(len(cost)):
-                b = works.budget_of_day[(low + j - 1) // works.per_day]
-                if board.spent[b] + works.spending[p] * (1 - 1e-9) > works.budget[b]:
-                    cost[j] = np.inf
-        _price_pools(works, board, peaks, w, low, cost)
-        price_starts(works, losses, board, w, low, cost)
-    low, high, total = lows[count - 1], highs[count - 1], 0.0
-    for i in range(count - 1, -1, -1):
-        start = low
+            noise = state.noise[(drawn + j * (drawn // NOISES | 1)) & (NOISES - 1)]
+            cost[j] = tasks.start_cost[at + j] + heat * noise
+        if w > head:
+            _follow(state, w, w - head, cost)
+        _price_pools(state, w, low, cost)
+        if is_ruled(state.network, w):
+            _price_rules(state, w, low, cost)
+        if len(traffic.days.held):
+            price_starts(traffic.calendar, traffic.losses, traffic.days, w, at, cost)
+    low, high = lows[tail - head], highs[tail - head]
+    for w in range(tail, head - 1, -1):
+        i, start = w - head, low
         for t in range(low + 1, high + 1):
             start = t if best[i, t] < best[i, start] else start
-        if i == count - 1 and best[i, start] >= max(stuck, works.cancel_cost[p] + count * noise):
-            return stuck
-        total += shift(works, losses, board, head + i, start, 1)
+        state.choice[w] = start
         if i:
-            low = max(lows[i - 1], start - works.most_gap[head + i - 1])
-            high = min(highs[i - 1], start - works.least_gap[head + i - 1])
+            low = max(lows[i - 1], start - tasks.most_gap[w - 1])
+            high = min(highs[i - 1], start - tasks.least_gap[w - 1])
+    return float(best[tail - head, state.choice[tail]])
+
+
+@kernel
+def place(state: State, traffic: Traffic, head: int, tail: int, heat: float) -> float:
+    """Place the lifted tasks from `head` to `tail`, and return what that costs.
+
+    They are a whole job, which takes its best mode or stays cancelled, or a stretch of one mode,
+    which costs infinitely much if it has no room.
+    """
+    tasks, job = state.tasks, state.tasks.job[head]
+    modes = range(tasks.first_mode[job], tasks.first_mode[job + 1])
+    whole = head == tasks.first_task[modes.start] and tail + 1 == tasks.first_task[modes.stop]
+    total = clear(state, head, tail) if modes.stop > modes.start + 1 else 0.0
+    least, first, last = np.inf, 0, -1
+    for mode in modes:
+        opens, closes = max(head, tasks.first_task[mode]), min(tail, tasks.first_task[mode + 1] - 1)
+        cost = cheapest(state, traffic, opens, closes, heat)
+        if cost < least:
+            least, first, last = cost, opens, closes
+    if not whole and least == np.inf:
+        return np.inf
+    if whole and least >= tasks.cancel_cost[job]:
+        cleared = clear(state, head, tail)
+        total += cleared
+        if least >= tasks.cancel_cost[job] + cleared:
+            return total
+    for w in range(first, last + 1):
+        total += shift(state, traffic, w, state.choice[w], 1)
     return total

@@ -1,40 +1,52 @@
 """The search of a large instance: Python proposes, the lower level prices, MiniZinc chooses.
 
-First it anneals under an estimate, which learns from each round's real costs. Then it polishes the
-best schedule with small moves, and now and then re-solves a part of it with the exact model.
+First it anneals under an estimate, which learns from each round's real costs. Then it takes turns
+at polishing the best schedule, raising the bound and re-solving a part with the exact model.
 """
 
+import logging
 import math
 import time
-from collections.abc import Callable
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count, pairwise
 
 import numpy as np
 
+from pyrail.core.broadcast import Broadcast
 from pyrail.core.jit_warmup import JitWarmup
-from pyrail.engine.problem import Problem
+from pyrail.errors import OutOfTimeError
+from pyrail.renewal.data.activities import Schedule
+from pyrail.renewal.methods.bounds.relaxation import Relaxation
+from pyrail.renewal.methods.bounds.shares import Shares
+from pyrail.renewal.methods.exact import Exact
 from pyrail.renewal.methods.incumbent import Incumbent
-from pyrail.renewal.methods.search.bound import lower_bound
+from pyrail.renewal.methods.neighbourhoods import CORRIDOR, WEEKS, neighbourhood
+from pyrail.renewal.methods.put_back import seconds_to_put_back
 from pyrail.renewal.methods.search.estimate import Estimate
-from pyrail.renewal.methods.search.move_selection import Chooser
-from pyrail.renewal.methods.search.neighbourhoods import CORRIDOR, WEEKS, neighbourhood
-from pyrail.renewal.methods.search.proposals import Trial, is_compiled, rehearse
-from pyrail.renewal.methods.search.searcher import Searcher
-from pyrail.renewal.models.domains import Options
+from pyrail.renewal.methods.search.jit import is_compiled, warm_up
+from pyrail.renewal.methods.search.proposals import Chain, propose, space_of
+from pyrail.renewal.methods.search.selection import Selection
 
-# Temperatures, as shares of `Searcher.stake`.
-_HOT, _COLD, _POLISH = 0.2, 0.01, 0.002
-# The annealing's share of the time, and the most that stand-alone prices and the bound may take.
-_ANNEALING, _ESTIMATING, _BOUNDING = 0.7, 0.25, 0.05
+_log = logging.getLogger(__name__)
+
+# Temperatures, as shares of the stake; and what moving a listed work must save by the estimate.
+_HOT, _COLD, _POLISH, _INERTIA = 0.2, 0.01, 0.002, 0.001
+# The most of the time that stand-alone prices may take; and the annealing's share of the rest.
+_ESTIMATING, _ANNEALING = 0.2, 0.7
+# The bound's share of the time after that, and its steps when rounds are counted.
+_BOUNDING, _BOUND_STEPS = 0.25, 8
 # For each task: the moves of a whole annealing, of a round when rounds are counted, of a polish.
 _MOST_MOVES, _ROUND_MOVES, _POLISH_MOVES = 1000, 6, 1.5
-_MOST_ROUNDS, _PAIRS_A_DAY = 20, 0.6
-# Every so many rounds of polishing, a part is re-solved. After so many with no gain, it ends.
-_RESOLVE_EVERY, _PATIENCE = 8, 17
-
-Resolve = Callable[[Options, str], None]
+# A round of annealing lasts at least so many times as long as pricing its result.
+_MOST_ROUNDS, _ROUND_PRICINGS = 20, 3
+# After so many rounds of polishing with no gain, a part is re-solved; and the search ends.
+_RESOLVE_AFTER, _PATIENCE = 4, 17
+_PART_SECONDS, _PART_JOBS = 8.0, 4
+# With more open starts than this, `bilevel.mzn` takes too long to compile for a bound.
+_MOST_RELAXED = 60_000
 
 
 @dataclass(frozen=True)
@@ -59,95 +71,160 @@ class _Pace:
         return round(self.rounds * _ANNEALING) if self.rounds else _MOST_ROUNDS
 
 
-def search(
-    incumbent: Incumbent,
-    seconds: float,
-    exact_problem: Callable[[Options], Problem],
-    resolve: Resolve,
-) -> None:
-    """`exact_problem` and `resolve` state and solve the model of small instances, for options."""
-    run, options = incumbent.run, incumbent.options
-    pace = _Pace(time.monotonic() + seconds, options.instance.settings.iterations)
-    chooser = Chooser(incumbent, exact_problem)
-    if not incumbent.vouched:
-        run.phase = "applying your rules"
-        first = chooser.in_line(incumbent.present)
-        if run.clash is not None:
-            return
-        chooser.choose([first], "your rules")
-    with closing(JitWarmup(rehearse, not is_compiled())) as warming:
-        run.phase = "pricing each task alone"
-        estimate = Estimate(options, incumbent.pricing, pace.allow(seconds * _ESTIMATING))
+def search(incumbent: Incumbent, first: Schedule, exact: Exact, seconds: float) -> None:
+    """From the incumbent; or from `first`, which breaks a rule, if there is none."""
+    run, footprints, domains = (
+        incumbent.run,
+        incumbent.pricing.footprints,
+        incumbent.judge.rules.domains,
+    )
+    pace = _Pace(time.monotonic() + seconds, footprints.instance.settings.iterations)
+    schedule = first if incumbent.schedule is None else incumbent.schedule
+    with closing(JitWarmup(warm_up, not is_compiled())) as warmup:
+        run.phase, until = (
+            "pricing each task alone",
+            time.monotonic() + pace.allow(seconds * _ESTIMATING),
+        )
+        estimate = Estimate(domains, incumbent.pricing, footprints.days(schedule), until)
+        _log.debug("by cuts: %s, alone: %s", estimate.by_cuts, len(estimate.cells.priced_alone))
         run.phase = "compiling the search, which only the first run does"
-        if not warming.wait(pace.deadline, run.poll):
+        if not warmup.wait(pace.deadline, run.poll):
             run.warn("There was no time to compile the search. One longer run does that for good.")
             return
-    searcher = Searcher(incumbent, chooser, estimate)
-    _anneal(searcher, pace)
-    if not incumbent.edited and pace.left > 0:
-        run.phase = "proving a bound"
-        run.prove(lower_bound(options, incumbent.pricing, pace.allow(seconds * _BOUNDING)), "bound")
-    _polish(searcher, pace, resolve if chooser.exact_suffices else lambda *_: None)
+    rounds = _Rounds(incumbent, estimate, exact, pace)
+    rounds.anneal(schedule)
+    if incumbent.schedule is not None:
+        rounds.polish()
 
 
-def _anneal(searcher: Searcher, pace: _Pace) -> None:
-    incumbent, began, seconds = searcher.incumbent, time.monotonic(), pace.left * _ANNEALING
-    schedule, gone, once = incumbent.present, 0.0, incumbent.pricing_seconds
-    pricing_seconds = max(seconds / 16, once)
-    incumbent.run.phase = "annealing"
-    for number in range(pace.annealing_rounds):
-        if gone > 1 - 1e-9 or not pace.affords(once) or incumbent.run.clash is not None:
-            break
-        step, moves = 1 / pace.annealing_rounds, len(schedule) * float(_ROUND_MOVES)
-        if not pace.rounds:
-            # Pricing a round's result takes at most a third of the round.
-            step = max(step, 3 * pricing_seconds / seconds)
-            step = 1 - gone if gone + 1.3 * step > 1 else step
-            moves = len(schedule) * _MOST_MOVES * step
-        hot, cold = (searcher.stake * _HOT * (_COLD / _HOT) ** at for at in (gone, gone + step))
-        least = min(once, (pace.left - once) / 2)
-        spare = pace.allow(max(min(step * seconds, pace.left) - pricing_seconds, least))
-        trial = Trial(searcher.estimate.losses(), schedule, (hot, cold), moves, spare, (0, number))
-        proposals, proposed = searcher.propose(trial), time.monotonic()
-        if proposals:
-            schedule = searcher.chooser.in_line(proposals[0])
-            pairs = _PAIRS_A_DAY if pace.affords(3 * once) else 0
-            if searcher.learn(schedule, pairs) < incumbent.cost or not incumbent.vouched:
-                searcher.chooser.choose([schedule], "annealing")
-            incumbent.pricing.keep(incumbent.days)
-        pricing_seconds = time.monotonic() - proposed
-        gone = max(gone + step, 0 if pace.rounds else (time.monotonic() - began) / seconds)
+class _Rounds:
+    def __init__(self, incumbent: Incumbent, estimate: Estimate, exact: Exact, pace: _Pace) -> None:
+        self.incumbent, self.estimate, self.exact, self.pace = incumbent, estimate, exact, pace
+        self.run, self.pricing = incumbent.run, incumbent.pricing
+        self.selection = Selection(incumbent, exact.problem)
+        self.space = space_of(incumbent.judge.rules, estimate, self.pricing.footprints.pattern_of)
+        self._broadcast, self.open = Broadcast(self.space), len(estimate.pieces.footprints)
+        # Always two when rounds are counted, so that a laptop repeats a server's run.
+        self.chains = 2 if pace.rounds else self.run.workers.count
+        activities = incumbent.domains.activities
+        dated = activities.done(activities.dated)[activities.job_of]
+        self._inertia = activities.dated, dated * self.space.stake * _INERTIA
+        self._rng = np.random.default_rng([self.run.engine.seed % 2**32, 1])
 
+    def propose(self, chain: Chain, spans: Sequence[tuple[int, int]] = ()) -> list[Schedule]:
+        """One from each chain, which may have its own span. The best by the estimate is first."""
+        seed, inertia = (self.run.engine.seed % 2**32, *chain.seed), (*chain.inertia, self._inertia)
+        chains = [
+            replace(chain, seed=(*seed, i), within=span, inertia=inertia)
+            for i, span in enumerate(spans or [None] * self.chains)
+        ]
+        proposals = sorted(self._broadcast.map(self.run, propose, chains), key=lambda p: p.cost)
+        _log.debug("proposed %s", [(round(p.cost), p.moves) for p in proposals])
+        return [self.selection.in_line(proposal.schedule) for proposal in proposals]
 
-def _polish(searcher: Searcher, pace: _Pace, resolve: Resolve) -> None:
-    incumbent, run, idle, lasted = searcher.incumbent, searcher.incumbent.run, 0, 0.0
-    rng = np.random.default_rng([run.engine.seed % 2**32, 1])
-    for number in range(pace.rounds - pace.annealing_rounds) if pace.rounds else count():
-        if idle > _PATIENCE or pace.left <= lasted or incumbent.proven or run.clash is not None:
-            break
-        began, before = time.monotonic(), incumbent.cost
-        if number % _RESOLVE_EVERY == _RESOLVE_EVERY // 2 and pace.left > 3 * lasted:
-            kind = (CORRIDOR, WEEKS)[number // _RESOLVE_EVERY % 2]
-            run.phase, ground = f"re-solving a part: {kind}", searcher.ground.content
-            resolve(neighbourhood(incumbent.options, ground, incumbent.present, kind, rng), kind)
-        else:
-            run.phase = "polishing"
-            _polish_once(searcher, pace.allow(pace.left / 3), number, rng)
-            lasted = time.monotonic() - began
-        incumbent.pricing.keep(incumbent.days)
-        idle = 0 if incumbent.cost < before else idle + 1
+    def anneal(self, schedule: Schedule) -> None:
+        incumbent, pace, footprints = self.incumbent, self.pace, self.pricing.footprints
+        began, seconds, gone = time.monotonic(), pace.left * _ANNEALING, 0.0
+        self.run.phase, pricing_seconds = "annealing", seconds / 16
+        for number in range(pace.annealing_rounds if self.open else 0):
+            if gone > 1 - 1e-9 or pace.left <= 0 or self.run.clash is not None:
+                break
+            step, moves = 1 / pace.annealing_rounds, self.open * float(_ROUND_MOVES)
+            if not pace.rounds:
+                step = max(step, _ROUND_PRICINGS * pricing_seconds / seconds)
+                step = 1 - gone if gone + 1.3 * step > 1 else step
+                moves = self.open * _MOST_MOVES * step
+            hot, cold = (
+                self.space.stake * _HOT * (_COLD / _HOT) ** at for at in (gone, gone + step)
+            )
+            spare = pace.allow(
+                max(min(step * seconds, pace.left) - pricing_seconds, step * seconds / 3)
+            )
+            chain = Chain(self.estimate.losses(), schedule, (hot, cold), moves, spare, (0, number))
+            schedule, proposed = self.propose(chain)[0], time.monotonic()
+            days = footprints.days(schedule)
+            if not pace.affords(self.pricing.seconds_for(days)):
+                break
+            if incumbent.edited and incumbent.schedule is not None:
+                self.selection.choose([schedule], "annealing")
+            else:
+                incumbent.consider(schedule, "annealing")
+            _log.debug("traffic %.0f, best %.0f", self.pricing.costs(days).sum(), incumbent.cost)
+            self.estimate.learn(
+                dict(enumerate(days)), pace.allow((time.monotonic() - proposed) / 2)
+            )
+            pricing_seconds = time.monotonic() - proposed
+            gone = max(gone + step, 0 if pace.rounds else (time.monotonic() - began) / seconds)
 
+    def polish(self) -> None:
+        incumbent, run, pace, idle, lasted = self.incumbent, self.run, self.pace, 0, 0.0
+        self._raise_bound()
+        parts = self.selection.exact_suffices and incumbent.judge.rules.light
+        # Only the model sees a rule that has variables of its own.
+        after = _RESOLVE_AFTER if incumbent.judge.rules.exact else 0
+        for number in range(pace.rounds - pace.annealing_rounds) if pace.rounds else count():
+            needed = lasted + 1.5 * seconds_to_put_back(incumbent, incumbent.present)
+            if idle > _PATIENCE or not pace.affords(needed) or incumbent.proven or not self.open:
+                break
+            began, before = time.monotonic(), incumbent.cost
+            if (
+                parts
+                and idle >= after
+                and not number % 2
+                and pace.affords(needed + 2 * _PART_SECONDS)
+            ):
+                self._resolve((CORRIDOR, WEEKS)[number // 2 % 2])
+            else:
+                self._polish_once(number)
+                lasted = time.monotonic() - began
+            _log.debug("%s: %.0f", run.phase, incumbent.cost)
+            idle = 0 if incumbent.cost < before else idle + 1
 
-def _polish_once(searcher: Searcher, seconds: float, number: int, rng: np.random.Generator) -> None:
-    present, periods = searcher.incumbent.present, searcher.ground.content.works.periods
-    searcher.learn(present, _PAIRS_A_DAY / 10)
-    # Each chain has its own span of the horizon, so that their moves seldom share a day.
-    cuts = (np.arange(1, searcher.chains) + rng.uniform(-0.3, 0.3)) * periods / searcher.chains
-    spans = [(int(a) + 1, int(b)) for a, b in pairwise([0, *cuts, periods])]
-    heat, moves = searcher.stake * _POLISH * rng.uniform(0.3, 3), len(present) * _POLISH_MOVES
-    losses = searcher.estimate.losses(by_day=True)
-    trial = Trial(losses, present, (heat, heat / 10), moves + 300, seconds, (1, number), heat / 2)
-    proposals = searcher.propose(trial, spans)
-    searcher.chooser.choose(proposals, "polishing")
-    for proposal in proposals:
-        searcher.learn(proposal, 0)
+    @cached_property
+    def _bound(self) -> Relaxation | Shares:
+        incumbent, estimate = self.incumbent, self.estimate
+        if (cuts := estimate.cuts) and estimate.by_cuts and incumbent.domains.size <= _MOST_RELAXED:
+            return Relaxation(incumbent, cuts.pricing, lambda: cuts.cuts)
+        return Shares(incumbent, estimate.pieces.footprints, estimate.cells.dearest_by_piece())
+
+    def _raise_bound(self) -> None:
+        incumbent, run, pace = self.incumbent, self.run, self.pace
+        if not incumbent.edited and pace.affords(1):
+            run.phase = "proving a bound"
+            with run.recovering(), suppress(OutOfTimeError):
+                seconds = pace.allow(pace.left * _BOUNDING * self._bound.APPETITE)
+                self._bound.improve(seconds, _BOUND_STEPS if pace.rounds else 10**6)
+            _log.debug("bound %s", run.bound)
+
+    def _resolve(self, kind: str) -> None:
+        incumbent, moves, self.run.phase = (
+            self.incumbent,
+            self.space.moves,
+            f"re-solving a part: {kind}",
+        )
+        if (weights := moves.chances**2 * (incumbent.present > 0)).any():
+            centre = self._rng.choice(len(weights), p=weights / weights.sum())
+            job = self.space.tasks.job[centre]
+            jobs = {job, *moves.kin[job, : _PART_JOBS - 1]} if kind == CORRIDOR else set()
+            part = neighbourhood(incumbent.domains, incumbent.present, centre, jobs)
+            self.exact.solve(part, kind, self.pace.allow(_PART_SECONDS))
+
+    def _polish_once(self, number: int) -> None:
+        incumbent, present, rng = self.incumbent, self.incumbent.present, self._rng
+        periods, self.run.phase = incumbent.domains.activities.horizon.periods, "polishing"
+        self.estimate.learn(dict(enumerate(incumbent.days)), self.pace.allow(0.2))
+        # Each chain has its own span of the horizon, so that their moves seldom share a day.
+        cuts = (np.arange(1, self.chains) + rng.uniform(-0.3, 0.3)) * periods / self.chains
+        spans = [(int(a) + 1, int(b)) for a, b in pairwise([0, *cuts, periods])]
+        heat, moves = (
+            self.space.stake * _POLISH * rng.uniform(0.3, 3),
+            self.open * _POLISH_MOVES + 300,
+        )
+        losses, seconds = self.estimate.losses(by_day=True), self.pace.allow(self.pace.left / 3)
+        inertia = ((present, np.full(len(present), heat / 2)),)
+        chain = Chain(losses, present, (heat, heat / 10), moves, seconds, (1, number), inertia)
+        proposals = self.propose(chain, spans)
+        changed = [incumbent.changed_days(proposal) for proposal in proposals]
+        self.selection.choose(proposals, "polishing")
+        for days in changed:
+            self.estimate.learn(days, 0)

@@ -1,0 +1,1 @@
+"""Lower bounds for instances that are too large to solve whole."""

@@ -1,0 +1,123 @@
+"""The tables of a renewal result."""
+
+from dataclasses import replace
+
+from pyrail.files.schema import ITERATIONS, Cell, Column, Table
+from pyrail.renewal.data.schema import START, TASK, date_column, text_column
+from pyrail.renewal.results.restrictions import CLASSES
+
+_CLASS = Column(
+    "class",
+    Cell.CHOICE,
+    "Impact by Annex VII of Directive 2012/34/EU",
+    blank=True,
+    choices=tuple(CLASSES),
+)
+
+
+def _trains(name: str, meaning: str) -> Column:
+    return Column(name, Cell.NUMBER, meaning, "trains", minimum=None)
+
+
+def _moment(name: str, meaning: str) -> Column:
+    return Column(name, Cell.MOMENT, meaning, optional=True)
+
+
+OUTPUTS = (
+    Table(
+        "works",
+        "Your own list, with its new dates. The checker needs only work and first_day, and variant"
+        " where there are several. A work with no row stays as listed",
+        (
+            Column("work", Cell.TEXT, "The work"),
+            text_column("variant", "Its variant"),
+            Column("first_day", Cell.MOMENT, "As planned. Blank: it is not done", blank=True),
+            _moment("last_day", "As planned"),
+            text_column(
+                "status",
+                "kept, moved, cancelled; or skipped, for a row that cannot be used or a variant"
+                " that is not chosen",
+            ),
+            _moment("listed_first_day", "As listed"),
+            _moment("listed_last_day", "As listed"),
+            Column(
+                "moved_days",
+                Cell.WHOLE,
+                "How much later it begins",
+                "days",
+                optional=True,
+                minimum=None,
+            ),
+            text_column("class", "The gravest class of restriction in which it has a part"),
+            text_column("reason", "Why it is skipped or cancelled"),
+        ),
+        optional=True,
+        keeps_raw=True,
+        ignore_rows=("status", "skipped"),
+    ),
+    Table(
+        "schedule",
+        "When each task works. A cancelled project has no rows. The checker needs only project,"
+        " task, and start or start_period",
+        (
+            *TASK,
+            replace(START, optional=True),
+            Column("end_period", Cell.WHOLE, "Its last period", optional=True, minimum=None),
+            _moment("start", "When its first period starts"),
+            _moment("end", "When its last period ends"),
+        ),
+        optional=True,
+    ),
+    Table(
+        "projects",
+        "What becomes of each project",
+        (
+            TASK[0],
+            Column("status", Cell.CHOICE, "Whether it is done", choices=("done", "cancelled")),
+            Column("start", Cell.MOMENT, "When its first task starts", blank=True),
+            Column("end", Cell.MOMENT, "When its last task ends", blank=True),
+            Column("reason", Cell.TEXT, "Why it is cancelled", blank=True),
+        ),
+        optional=True,
+    ),
+    Table(
+        "days",
+        "What the works do to each day's trains, beyond the same day with none",
+        (
+            date_column("date", "The day", optional=False),
+            Column("cost", Cell.NUMBER, "Extra traffic cost", minimum=None),
+            _trains("cancelled", "Extra cancellations"),
+            _trains("shifted", "Extra shifts of one traffic period"),
+            _trains("rerouted", "Extra trains off their fastest route"),
+        ),
+        optional=True,
+    ),
+    Table(
+        "restrictions",
+        "A row for each link and run of consecutive days with work of one class",
+        (
+            Column("link", Cell.TEXT, "The link"),
+            date_column("start", "First day", optional=False),
+            date_column("end", "Last day", optional=False),
+            Column("days", Cell.WHOLE, "How many days"),
+            Column("blocking", Cell.NUMBER, "The largest blocking of one work", "trains per hour"),
+            _trains("trains_lost", "Undisturbed trains that the link loses over those days"),
+            Column("share_lost", Cell.NUMBER, "Their share of all, from 0 to 1"),
+            _CLASS,
+            text_column("works", "The works and projects on the link then"),
+            date_column("publish_by", "Its deadline, if the setting timetable_change is given"),
+        ),
+        optional=True,
+    ),
+    Table(
+        "moves",
+        "The tasks that start elsewhere than in the start schedule, or else the baseline",
+        (
+            *TASK,
+            Column("from_period", Cell.WHOLE, "Its earlier start", blank=True, minimum=None),
+            Column("to_period", Cell.WHOLE, "Its start now. Blank: cancelled", blank=True),
+        ),
+        optional=True,
+    ),
+    ITERATIONS,
+)
