@@ -16,6 +16,14 @@ def test_the_optimum_is_that_of_brute_force(seed, kind):
     assert not any("dropped" in warning for warning in result.warnings)
 
 
+@pytest.mark.parametrize(("seed", "solver"), [(18, "chuffed"), (12, "gecode")])
+def test_constraint_solvers_count_platforms_to_the_same_optimum(seed, solver):
+    instance = pyrail.load(random_railway(seed, trains=5))
+    result = pyrail.solve(instance, method="full", solver=solver, workers=1)
+    assert (result.status, result.objective) == ("optimal", brute_force(instance.data))
+    assert result.objective > brute_force(instance.data, platforms=False)
+
+
 @pytest.mark.parametrize("seed", [6, 7])
 def test_the_methods_are_ordered_when_stock_is_at_first_only_counted(seed, monkeypatch):
     instance = pyrail.load(random_railway(seed, trains=6))
