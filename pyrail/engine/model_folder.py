@@ -20,10 +20,24 @@ from pyrail.errors import InputError
 
 # Names of the release that mean something else today, and those that hold what they held.
 _RENAMED = {"cargo": {"hub_name": "hub_id"}}
+# Planners whose methods need today's files. There a user's item takes the place of today's of its
+# name, if both have changed it. In the others, the release's own files then run.
+_MERGED_BY_NAME = ("renewal", "traffic")
 
 
 def _fingerprint(item: Item) -> str:
     return hashlib.sha256(" ".join(item.tokens).encode()).hexdigest()[:8]
+
+
+def _items(files: dict[str, str]) -> list[tuple[str, Item]]:
+    return [(name, item) for name, text in files.items() for item in items_of(text)]
+
+
+def _key(item: Item) -> str:
+    """What an item is known by when its text changes; nothing if it has no name."""
+    if item.kind == "constraint":
+        return item.name and f'constraint "{item.name}"'
+    return item.kind if item.kind in ("solve", "output") else item.name
 
 
 @cache
@@ -122,18 +136,20 @@ class ModelFolder:
         copies = {name: copy for name, copy in self._copies.items() if name not in as_rules}
         included = {item.name for name in as_rules for item in self._copies[name].added}
         copies = {n: c for n, c in copies.items() if not (c.new and c.path.name in included)}
-        files, edited = dict(self._shipped), dict[str, str]()
+        files, edited, warnings = dict(self._shipped), dict[str, str](), list(self.warnings)
         for home in {name.partition("/")[0] for name in copies}:
             own = {name: copy for name, copy in copies.items() if name.startswith(f"{home}/")}
-            changes = self._carried_over(own, home)
+            changes = self._carried_over(own, home, warnings)
             if changes is None:
                 # The edits fit only the release's own files, so those run.
                 changes = {n: (self._in_todays_names(n, c.text), c.path) for n, c in own.items()}
             files |= {name: text for name, (text, _) in changes.items()}
             edited |= {name: str(path) for name, (_, path) in changes.items()}
-        return Models(files, edited, as_rules=tuple(as_rules), warnings=self.warnings)
+        return Models(files, edited, as_rules=tuple(as_rules), warnings=tuple(warnings))
 
-    def _carried_over(self, own: dict[str, _Copy], home: str) -> dict[str, tuple[str, Path]] | None:
+    def _carried_over(
+        self, own: dict[str, _Copy], home: str, warnings: list[str]
+    ) -> dict[str, tuple[str, Path]] | None:
         """Today's files with the edits, and where each was made; None if one does not fit."""
         changes = {name: (copy.text, copy.path) for name, copy in own.items() if not copy.old}
         today = {name: text for name, text in self._shipped.items() if name.startswith(f"{home}/")}
@@ -142,17 +158,35 @@ class ModelFolder:
         for name, copy in own.items():
             if not (copy.old and (copy.added or copy.removed)):
                 continue
-            hosts = [
-                host
-                for host in sorted(today, key=lambda host: host != name)
-                if copy.removed <= set(map(_fingerprint, items_of(today[host])))
-                and (copy.removed or host == name)
-            ]
-            if not hosts or any(gone.intersection(item.tokens) for item in copy.added):
+            # An item may have moved, most likely to a file that this one includes.
+            items = _items(Models(today).needed_by(name))
+            places = {_fingerprint(pair[1]): pair for pair in [*_items(today), *items]}
+            dropped = [places[key] for key in copy.removed & places.keys()]
+            if lost := len(copy.removed) - len(dropped):
+                new = {_key(item): item for item in copy.added if home in _MERGED_BY_NAME}
+                changed = [p for p in items if _fingerprint(p[1]) not in _released()[name]]
+                both = [pair for pair in changed if _key(pair[1]) in new.keys() - {""}]
+                if len(both) < lost and home in _MERGED_BY_NAME:
+                    raise InputError(
+                        f"{copy.path} is of an earlier release, and you have changed or taken out"
+                        " a part that pyrail has changed since. Export anew, and edit that copy."
+                    )
+                if len(both) < lost:
+                    return None
+                dropped += both
+                warnings += [
+                    f"{copy.path}, line {new[_key(item)].line}: your {_key(item)} takes the place"
+                    f" of that in {host}, which has changed since you exported it."
+                    for host, item in both
+                ]
+            if name not in today or any(gone.intersection(item.tokens) for item in copy.added):
                 return None
-            text = changes.get(hosts[0], (today[hosts[0]],))[0]
-            dropped = {item: "" for item in items_of(text) if _fingerprint(item) in copy.removed}
-            added = (self._in_todays_names(name, item.text) for item in copy.added)
-            lines = [replaced(text, dropped), *added]
-            changes[hosts[0]] = "\n".join(lines), copy.path
+            homes = {_key(item): host for host, item in dropped if _key(item)}
+            for host in {name, *(host for host, _ in dropped)}:
+                text = changes.get(host, (today[host],))[0]
+                out = {item.text for at, item in dropped if at == host}
+                kept = replaced(text, {item: "" for item in items_of(text) if item.text in out})
+                added = [item.text for item in copy.added if homes.get(_key(item), name) == host]
+                lines = [kept, *(self._in_todays_names(name, line) for line in added)]
+                changes[host] = "\n".join(lines), copy.path
         return changes
