@@ -109,10 +109,12 @@ def methods(data: Path) -> None:
 
 
 def delays(data: Path) -> None:
-    city, peak = data / CITY, {"start": PEAK["start"], "end": PEAK["end"]}
+    city, peak = data / CITY, {"start": PEAK["start"], "end": PEAK["end"], "step_seconds": 60}
+    # Ample time, so that the costs are the method's and not the machine's.
+    ample = {"workers": 1, "time_limit": 3000}
 
     def rows(folder: str) -> Iterator[list[object]]:
-        calm = pyrail.solve(city, settings=peak, out=folder)
+        calm = pyrail.solve(city, settings=peak, out=folder, **ample)
         for minutes in (5, 15):
             disturbed = pyrail.load(
                 city, peak, tables={"delays": DELAYS.assign(seconds=60 * minutes)}
@@ -120,7 +122,7 @@ def delays(data: Path) -> None:
             metro = disturbed.data
             plan, _, _ = read_plan(metro, calm.tables["timetable"])
             held = simulate(metro, propagate_all(metro, plan)).cost
-            controlled = pyrail.solve(disturbed, start=folder)
+            controlled = pyrail.solve(disturbed, start=folder, **ample)
             first, _ = next_hold(metro, plan, list(metro.delays))
             bound = lower_bound(metro, plan, first.time + 1)
             yield [

@@ -54,6 +54,10 @@ set of int: COUNT = index_set(count_depot);
 array[COUNT] of int: count_time;
 array[COUNT] of int: count_stock;
 
+% Per cent of a shared platform's time to keep free; on a route that shares none, twentieths of a
+% train in its depot. It rises when frequencies under a user's own rules cannot be laid out as trips.
+int: reserve;
+
 constraint assert(horizon in AHEAD, "The horizon must lie within the phases.");
 constraint assert(forall (k in AHEAD) (edge[k] < edge[k + 1]), "Phases must follow each other.");
 
@@ -163,7 +167,8 @@ constraint :: "frequency limits" forall (r in ROUTE, k in AHEAD) (
 % (17)
 constraint :: "room at shared platforms" forall (routes in sharing, k in AHEAD) (
     sum (r in routes) (u[r, k])
-    <= max(duration[k] div (min_headway + min_dwell), sum (r in routes) (planned_trains[r, k]))
+    <= max(duration[k] * (100 - reserve) div (100 * (min_headway + min_dwell)),
+           sum (r in routes) (planned_trains[r, k]))
 );
 
 % (18), in thousandths of a train: trips leave evenly over their phase.
@@ -175,7 +180,8 @@ function var int: stock(COUNT: n, array[ROUTE, AHEAD] of var int: trips) =
 
 % (19), to the nearest train.
 constraint :: "depots hold trains" forall (n in COUNT) (
-    stock(n, u) >= min(-499, fix(stock(n, planned_trains)))
+    let { int: spare = if count_depot[n] in array_union(sharing) then 0 else 50 * reserve endif } in
+    stock(n, u) >= min(spare - 499, fix(stock(n, planned_trains)))
 );
 
 % ---- Costs, in passenger minutes

@@ -106,6 +106,17 @@ def test_a_rule_that_cannot_be_met_is_infeasible_and_named(rule):
     assert "too much" in result.summary[0] and "fine" not in result.summary[0]
 
 
+def test_a_promised_frequency_is_kept_at_a_crowded_shared_platform():
+    # The first frequencies fill the platforms, and cannot be laid without breaking the promise.
+    rules = 'constraint forall (k in PHASE) (longest_headway[route("Red", down), k] <= 360);'
+    step = pyrail.control_step(
+        "two-lines", SEVEN - 40, rules=rules, settings={"control_seconds": 60}, **AMPLE
+    )
+    first = step.timetable.query("line == 'Red' and direction == 'down' and station == 'EAS'")
+    assert (step.faults, first["departure"].diff().max() <= 360) == ((), True)
+    assert step.objective < 0.85 * step.objective_before
+
+
 def test_a_rule_that_only_a_delay_can_meet_is_not_called_infeasible():
     instance = draft(delays=[("L", "B", "07:01", 100)])
     rules = f'constraint longest_dwell[stop({UP}, "B"), 1] >= 100;'

@@ -31,7 +31,7 @@ def higher_tasks(incumbent: Incumbent, step: Step) -> list[Task]:
                     proposals.append(Proposal(trips, metro))
             return proposals
 
-        problem = higher_problem(forecast, kept, step.edges, step.mentioned)
+        problem = higher_problem(forecast, kept, step.edges, step.mentioned, step.reserve)
         return Task(problem, len(problem.data["route_of"]), read)
 
     return [task(incumbent.begun(group, step.now)) for group in step.groups]

@@ -20,7 +20,11 @@ HIGHER = "metro/frequencies.mzn"
 
 
 def higher_problem(
-    forecast: Simulation, kept: Mapping[int, Trips], edges: Ints, mentioned: Mentions | None
+    forecast: Simulation,
+    kept: Mapping[int, Trips],
+    edges: Ints,
+    mentioned: Mentions | None,
+    reserve: int = 0,
 ) -> Problem:
     """`kept` are the planned trips that have begun, on each route of a group."""
     metro, local = forecast.metro, {route: place for place, route in enumerate(kept, 1)}
@@ -50,6 +54,7 @@ def higher_problem(
         if mentioned
         else np.zeros((len(kept), len(edges) - 1), dtype=int),
         "horizon": horizon,
+        "reserve": reserve,
         "capacity": [max(1, round(flow.route.capacity * usable)) for flow in flows],
         "way_back": [local[flow.route.back] for flow in flows],
         "lap": [flow.lap for flow in flows],

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -30,6 +31,8 @@ _USEFUL_SECONDS = 2.5
 _STRIDES = (10, 2)
 #: Within a phase, that search goes on only while it gains this share of the cost.
 _WORTH_SEARCHING = 1e-4
+#: At the usual headways, each step in the higher level's reserve is one train at a shared platform.
+_RESERVE_STEP, _MOST_RESERVE = 8, 48
 _BY_MERIT = (Status.OPTIMAL, Status.FEASIBLE, Status.INFEASIBLE, Status.UNKNOWN)
 MODELS, BUILDER, SEARCH = GAINS
 
@@ -49,7 +52,7 @@ class Controller:
         self._rows: list[tuple[object, ...]] = []
         self.steps = 0
         self._frequencies_due = self._search_due = True
-        self._useful_seconds = _USEFUL_SECONDS
+        self._useful_seconds, self._reserve = _USEFUL_SECONDS, 0
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(self._rows, columns=[c.name for c in STEPS.columns])
@@ -92,7 +95,7 @@ class Controller:
             self._run(SINGLE_LEVEL, step, deadline, cause)
             return
         if len(edges) > 1 and (new_phase or hit or self._frequencies_due):
-            self._run(HIGHER_LEVEL, step, deadline - (1 - _HIGHER_SHARE) * seconds, cause)
+            self._choose_frequencies(step, deadline - (1 - _HIGHER_SHARE) * seconds, cause)
             self._frequencies_due = self.status == Status.UNKNOWN
         self._run(LOWER_LEVEL, step, deadline, cause)
 
@@ -104,19 +107,31 @@ class Controller:
         self.status = "skipped"
         self._log(level, now, 0, self.incumbent, (cause, "no time for this step"), {})
 
-    def _run(self, level: Level, step: Step, deadline: float, cause: str) -> None:
+    def _choose_frequencies(self, step: Step, deadline: float, cause: str) -> None:
+        """The builder drops trips regardless of a user's rules. Then the model must drop others."""
+        for reserve in range(self._reserve, _MOST_RESERVE + 1, _RESERVE_STEP):
+            if self._run(HIGHER_LEVEL, replace(step, reserve=reserve), deadline, cause):
+                self._reserve = reserve
+                return
+            answered = self.status in (Status.OPTIMAL, Status.FEASIBLE)
+            if not (step.mentioned and answered) or time.monotonic() > deadline:
+                return
+
+    def _run(self, level: Level, step: Step, deadline: float, cause: str) -> bool:
+        """Returns whether each answer gave a plan that keeps the user's own rules."""
         began, before, gains = time.monotonic(), self.incumbent, self.gains.copy()
         if level is LOWER_LEVEL and self._search_due:
             routes = [route for group in step.groups for route in group]
             self._adopt({SEARCH: self._retime(before, routes, step, deadline)})
             self._search_due = before.cost - self.incumbent.cost > _WORTH_SEARCHING * before.cost
         tasks = level.tasks(self.incumbent, step)
-        outcomes = self._solve(tasks, level.gap, deadline)
+        outcomes, laid = self._solve(tasks, level.gap, deadline), True
         for task, outcome in zip(tasks, outcomes, strict=True):
             for trips, metro in task.read(outcome.answer) if outcome.answer else [Proposal(None)]:
                 self.obeyed &= bool(trips)
-                if trips:
-                    self._adopt(self._stages(level, trips, metro, step, deadline))
+                if stages := trips and self._stages(level, trips, metro, step, deadline):
+                    self._adopt(stages)
+                laid &= bool(stages and not (stages[MODELS].violation or stages[MODELS].flaws[0]))
         status = max((outcome.status for outcome in outcomes), key=_BY_MERIT.index, default=None)
         note = "no gain" if self.incumbent is before else ""
         if unanswered := sum(outcome.answer is None for outcome in outcomes):
@@ -126,6 +141,7 @@ class Controller:
         self.status = str(status or "skipped")
         gained = {source: gain - gains[source] for source, gain in self.gains.items()}
         self._log(level, step.now, time.monotonic() - began, before, (cause, note), gained)
+        return laid
 
     def _stages(
         self,

@@ -47,6 +47,8 @@ class Step:
     unbounded: bool
     #: What the user's own rules speak of. With them, one group holds all routes.
     mentioned: Mentions | None = None
+    #: As in absorption.mzn.
+    reserve: int = 0
 
     def window(self, incumbent: Incumbent, group: tuple[int, ...], whole: bool = False) -> Window:
         return Window(

@@ -48,6 +48,9 @@ def build_from_frequencies(
             return _Builder(forecast, kept, planned, first).lay()
         return None
     runnable = np.array([np.histogram(leaves, edges)[0] for leaves in planned.values()])
+    routes = [metro.routes[route] for route in kept]
+    longest = [allowed(metro, route, "headway", edges[:-1])[1][:, 0] for route in routes]
+    fewest = np.diff(edges) // np.array(longest)
     # Two ways to thin the service take turns, so the one that drops fewer trips wins.
     trials = deque((np.array(trains), thin) for thin in (_latest_before, _furthest_above))
     for _ in range(_MOST_TRIALS):
@@ -59,8 +62,7 @@ def build_from_frequencies(
         try:
             return _Builder(forecast, kept, wanted, first).lay()
         except _NoSlotError as failure:
-            routes = [metro.routes[route] for route in kept]
-            if dropped := thin(failure, routes, edges, counts, runnable):
+            if dropped := thin(failure, routes, edges, counts - fewest, counts - runnable):
                 counts[dropped] -= 1
                 trials.append((counts, thin))
             elif not trials:
@@ -69,25 +71,24 @@ def build_from_frequencies(
 
 
 def _latest_before(
-    failure: _NoSlotError, routes: list[Route], edges: Ints, counts: Ints, _: Ints
+    failure: _NoSlotError, routes: list[Route], edges: Ints, spare: Ints, _: Ints
 ) -> tuple[int, int] | None:
     """The route that failed, and the last phase until then that can spare a trip."""
     place = [route.index for route in routes].index(failure.route)
-    spare = (counts[place] - 1) * routes[place].max_headway >= np.diff(edges)
     earlier = edges[:-1] <= max(failure.time, edges[0])
-    phases = [*np.flatnonzero((counts[place] > 0) & earlier), *np.flatnonzero(spare & earlier)]
-    return (place, phases[-1]) if phases else None
+    phases = np.flatnonzero((spare[place] > 0) & earlier)
+    return (place, int(phases[-1])) if len(phases) else None
 
 
 def _furthest_above(
-    failure: _NoSlotError, routes: list[Route], edges: Ints, counts: Ints, runnable: Ints
+    failure: _NoSlotError, routes: list[Route], edges: Ints, spare: Ints, added: Ints
 ) -> tuple[int, int] | None:
     """Of the routes in its way, the route and phase with most trips beyond the plan that runs."""
     own = next(route for route in routes if route.index == failure.route)
     near = [r.index == own.back or not {*r.platforms}.isdisjoint(own.platforms) for r in routes]
     # A failure at the very end is a depot that the route itself has emptied.
     blamed = near if failure.time < edges[-1] else [route is own for route in routes]
-    surplus = (counts - runnable) * np.array(blamed)[:, None]
+    surplus = added * (spare > 0) * np.array(blamed)[:, None]
     return divmod(int(surplus.argmax()), surplus.shape[1]) if surplus.max() > 0 else None
 
 
@@ -119,27 +120,29 @@ class _Builder:
         self.settings, self.kept, self.wanted, self.earliest = metro.settings, kept, wanted, first
         self.back = {r: metro.routes[r].back for r in kept}
         self.earlier = {r: joined(metro.before[r], kept[r]) for r in kept}
-        self.shapes = {r: self._shapes(forecast, metro.routes[r]) for r in kept}
         #: The least and most time from the last kept trip, and from each new one, to the next.
         self.headways = {
             route.index: allowed(metro, route, "headway", self._from_last(route.index))
             for route in map(metro.routes.__getitem__, kept)
         }
+        self.shapes = {r: self._shapes(forecast, metro.routes[r]) for r in kept}
         self.soonest = {r: self._soonest(r) for r in kept}
         self.leaves: dict[int, list[int]] = {r: [] for r in kept}
 
     def lay(self) -> dict[int, Trips]:
-        occupancy = Occupancy(self.settings.min_headway_seconds)
+        occupancy, routes = Occupancy(self.settings.min_headway_seconds), self.metro.routes
         for r in self.kept:
-            after, route = self.metro.after[r], self.metro.routes[r]
+            after, route = self.metro.after[r], routes[r]
             occupancy.add(route, self.earlier[r])
             occupancy.add(route, after[: after.begun(self.settings.end + _NEAR_SECONDS)])
         spacing = {r: self._spacing(r) for r in self.kept}
         latest = self._latest(spacing)
+        # Lines whose headways a user's own rules narrow have the first pick of the platforms.
+        narrow = {r for r in self.kept if self.headways[r][1].min() < routes[r].max_headway}
+        loose = {r: not {r, self.back[r]} & narrow for r in self.kept}
         while waiting := [r for r in self.kept if len(self.leaves[r]) < len(self.wanted[r])]:
-            options = [(*self._earliest(r, spacing[r]), r) for r in waiting]
-            aim, low, r = min(options)
-            route, trip = self.metro.routes[r], len(self.leaves[r])
+            _, aim, low, r = min((loose[r], *self._earliest(r, spacing[r]), r) for r in waiting)
+            route, trip = routes[r], len(self.leaves[r])
             shape = self.shapes[r][trip : trip + 1]
             high = min(latest[r][trip], self._last(r) + self.headways[r][1][trip, 0])
             aim = min(aim, high)
@@ -176,8 +179,8 @@ class _Builder:
         dwells, _ = allowed(self.metro, route, "dwell", self.wanted[r])
         edges = self._from_last(r)
         loads = between(forecast, r, forecast.calls.load[forecast.network.calls[r][:, :-1]], edges)
-        haste = np.array(HASTE)[:, None, None] * route.capacity
-        runs = best_runs(self.metro, route, loads.clip(0, route.capacity) + haste, self.wanted[r])
+        extra = np.array(HASTE)[:, None, None] * route.capacity
+        runs = best_runs(self.metro, route, loads.clip(0, route.capacity) + extra, self.wanted[r])
         returns = self.wanted[r] + (runs + dwells[:, 1:]).sum(axis=2) + route.turn_seconds
         takers = self._takers(r)
         takes = np.append(
@@ -186,7 +189,19 @@ class _Builder:
         too_late = (returns > takes[takers.clip(0, len(takes) - 1)]).sum(axis=0)
         # Only a fixed trip is worth any price. A planned one can wait.
         most = len(HASTE) - 1 - (takers < len(self.wanted[route.back]))
-        return running(route, runs[np.minimum(too_late, most), np.arange(len(takers))], dwells)
+        haste, trips = np.minimum(too_late, most), np.arange(len(takers))
+        # Nor may a trip be so slow that the next one, at its longest headway, would catch it up.
+        longest = self.headways[r][1][1:, 0] - self.settings.min_headway_seconds
+        fixed = self.metro.after[r][:1]
+        while True:
+            shapes = running(route, runs[haste, trips], dwells)
+            following = joined(shapes, fixed.shifted(-fixed.leaves)).arrival[1:]
+            caught = ((shapes.departure - following).max(axis=1) > longest) & (
+                haste < len(HASTE) - 1
+            )
+            if not caught.any():
+                return shapes
+            haste += caught
 
     def _bringer(self, r: int, trip: int) -> int:
         """The trip of the way back whose train this one takes: first in, first out."""
