@@ -9,6 +9,7 @@ from pyrail.files.schema import Schema
 from pyrail.renewal.check.verdict import PROXIES
 from pyrail.renewal.data import generate, instance, schema, validate, warnings
 from pyrail.renewal.data.works.generate import generate_works, generate_works_on
+from pyrail.renewal.data.works.read import span_of_works
 from pyrail.renewal.methods import bilevel, listed, proxy
 from pyrail.renewal.methods.standalone import STANDALONE
 from pyrail.renewal.models.own import VOCABULARY
@@ -21,6 +22,7 @@ SCHEMA = Schema(
     (*schema.TABLES, *(table for rule in RULES for table in rule.tables)),
     OUTPUTS,
     solution=("schedule", "works"),
+    implied_settings=span_of_works,
 )
 
 

@@ -9,6 +9,7 @@ from statistics import median
 
 import pandas as pd
 
+from pyrail.core.station_names import ALIAS_SEPARATOR
 from pyrail.files.clock import DAY
 from pyrail.gtfs.feed.service_day import ServiceDay
 from pyrail.gtfs.feed.trips import Trip
@@ -65,7 +66,8 @@ def traffic_instance(day: ServiceDay) -> Imported:
     stations = sorted(network.stations.values(), key=lambda station: (station.name, station.id))
     tables = {
         "nodes": pd.DataFrame(
-            [(s.id, s.name, s.lat, s.lon) for s in stations], columns=["node", "name", "lat", "lon"]
+            [(s.id, s.name, ALIAS_SEPARATOR.join(s.aliases), s.lat, s.lon) for s in stations],
+            columns=["node", "name", "aliases", "lat", "lon"],
         ),
         "links": pd.DataFrame(
             {
@@ -108,8 +110,8 @@ def traffic_instance(day: ServiceDay) -> Imported:
         "demand.csv: this day's trains by the hour, taken for every day. So those that run past"
         " midnight stand for the evening before's too.",
         f"instance.toml, traffic_period_hours: {period}, to suit the size of the network.",
-        'instance.toml, kind: to plan works, set it to "renewal", set start and periods, and add'
-        " projects.csv, tasks.csv and blockings.csv.",
+        "works.csv: there are no works. To plan some, add that table, with the columns work, from,"
+        " to, closure, first_day and last_day.",
     )
 
 

@@ -41,8 +41,9 @@ BLOCKING = Column(
 
 
 def _from_the_other_end(links: pd.DataFrame) -> dict[str, str]:
-    """A two-way link that is named for its ends, as C-E, is also E-C."""
-    return {
+    """A two-way link that is named for its ends, as C-E or Fulda - Kassel, is also E-C."""
+    two_way = links["link"][links["track"] != ONE_WAY]
+    return {" - ".join(reversed(link.split(" - "))): link for link in two_way} | {
         end + link[len(start) : len(link) - len(end)] + start: link
         for link, a, b, track in links[["link", "from", "to", "track"]].to_numpy()
         for start, end in ((a, b), (b, a))
@@ -140,6 +141,12 @@ NODES = Table(
     (
         Column("node", Cell.TEXT, "Id of the node"),
         Column("name", Cell.TEXT, "Name for reports", optional=True),
+        Column(
+            "aliases",
+            Cell.TEXT,
+            "Other names that works may call it by, parted by |",
+            optional=True,
+        ),
         Column("lat", Cell.NUMBER, "Latitude", "degrees", optional=True, minimum=-90, maximum=90),
         Column(
             "lon", Cell.NUMBER, "Longitude", "degrees", optional=True, minimum=-180, maximum=180
@@ -255,5 +262,9 @@ OUTPUTS = (
 
 INPUTS = (LINKS, RUNTIMES, RELATIONS, DEMAND, ROUTES, NODES, CLOSURES)
 SCHEMA = Schema(
-    TrafficSettings, INPUTS, OUTPUTS, solution=("flows", "changes", "waits", "moves", "arrivals")
+    TrafficSettings,
+    INPUTS,
+    OUTPUTS,
+    solution=("flows", "changes", "waits", "moves", "arrivals"),
+    becomes={"works": "renewal"},
 )

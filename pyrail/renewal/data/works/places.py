@@ -1,14 +1,12 @@
 """Reads where a row of the list works, and what it takes from the trains there."""
 
-import re
-import unicodedata
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import networkx as nx
 
+from pyrail.core.station_names import ALIAS_SEPARATOR, StationNames
 from pyrail.errors import did_you_mean
 from pyrail.files.dataset import Dataset
 from pyrail.files.numbers import readings
@@ -21,8 +19,6 @@ from pyrail.traffic.data.schema import DOUBLE, LINKS, ONE_WAY
 _TOTAL = {"total", "totalclosure", "full", "fullclosure", "closed", "shut", "all", "alltracks"}
 _ONE_TRACK = {"onetrack", "1track", "singletrack", "singlelineworking"}
 _CLOSURES = "Write total, one track, a share such as 25%, 4 trains/h, or +3 min."
-_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
-_ABBREVIATIONS = {"hauptbahnhof": "hbf", "saint": "st", "sankt": "st"}
 # Seeking a similar name is slow.
 _MOST_HINTS = 40
 
@@ -59,13 +55,6 @@ def _number(text: str) -> float | None:
     return min(readings(text).values(), key=abs, default=None)
 
 
-def _spellings(name: str) -> set[str]:
-    """Without case, punctuation or accents. Zürich is Zurich, and Zuerich."""
-    words = re.sub(r"\w+", lambda word: _ABBREVIATIONS.get(word[0], word[0]), name.casefold())
-    plain = unicodedata.normalize("NFC", words)
-    return {fold(unicodedata.normalize("NFD", one)) for one in (plain, plain.translate(_UMLAUTS))}
-
-
 class Places:
     """Finds stations by id or name, and the links between them."""
 
@@ -74,14 +63,11 @@ class Places:
         self._ends = list(zip(links["from"], links["to"], strict=True))
         self._track = links["track"].tolist()
         self._aliases = LINKS.aliases(links) if LINKS.aliases else {}
-        names = dataset["nodes"][dataset["nodes"]["node"].isin(network.nodes)]
-        self._names = [*sorted(network.nodes), *filter(None, names["name"])]
-        self._by_name: dict[str, set[str]] = defaultdict(set)
-        self._by_spelling: dict[str, set[str]] = defaultdict(set)
-        for node, name in [*names[["node", "name"]].to_numpy(), *((n, n) for n in network.nodes)]:
-            self._by_name[name].add(node)
-            for spelling in _spellings(name):
-                self._by_spelling[spelling].add(node)
+        named = dataset["nodes"][dataset["nodes"]["node"].isin(network.nodes)].set_index("node")
+        self._stations = StationNames(
+            {node: named["name"].get(node) or node for node in sorted(network.nodes)},
+            {node: other.split(ALIAS_SEPARATOR) for node, other in named["aliases"].items()},
+        )
         minutes = links["link"].map(dataset["runtimes"].groupby("link")["minutes"].min())
         lengths = links["km"] if links["km"].notna().all() else minutes
         lengths = lengths.astype(float).fillna(lengths.max() if lengths.notna().any() else 1)
@@ -90,25 +76,16 @@ class Places:
             self._graph.add_edge(*ends, link, length=length)
 
     def node(self, text: str) -> str:
-        if text in self._network.nodes:
-            return text
-        found = self._by_name.get(text) or {
-            node for one in _spellings(text) if one for node in self._by_spelling.get(one, ())
-        }
+        found = self._stations.find(text)
         if len(found) > 1:
-            cause = "several stations have that name. Give the id of one."
-            raise UnusableRowError(cause, f'"{text}" ({", ".join(sorted(found))})')
+            cause = "several stations have that name. Give the whole name, or the id."
+            raise UnusableRowError(cause, f'"{text}" may be {self._stations.listed(found)}')
         if not found:
+            self._hints += 1
+            hint = self._stations.hint(text) if self._hints <= _MOST_HINTS else ""
             cause = "no link ends at that station. Give a node's id, or its name in nodes."
-            raise UnusableRowError(cause, f'"{text}"{self._hint(text)}')
-        return min(found)
-
-    def _hint(self, text: str) -> str:
-        self._hints += 1
-        longer = [name for name in self._names if name.casefold().startswith(f"{text.casefold()} ")]
-        if longer:
-            return f' Did you mean "{min(longer, key=len)}"?'
-        return did_you_mean(text, self._names) if self._hints <= _MOST_HINTS else ""
+            raise UnusableRowError(cause, f'"{text}"{hint}')
+        return found[0]
 
     def effect(self, row: Any) -> tuple[dict[int, float], SpeedLimit | None]:
         """The trains per hour that a row takes, by track; or its speed limit."""

@@ -1,5 +1,6 @@
 """Puts the rows of the list together as works, and says which rows cannot be used."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -9,6 +10,8 @@ import pandas as pd
 
 from pyrail.errors import Fault
 from pyrail.files.dataset import Dataset
+from pyrail.files.dates import NO_END
+from pyrail.files.schema import Tables
 from pyrail.renewal.data.schema import RenewalSettings
 from pyrail.renewal.data.works.places import Places
 from pyrail.renewal.data.works.shifts import read_shifts
@@ -117,3 +120,11 @@ def _work(rows: list[Any], variants: Mapping[str, Variant]) -> Work:
         min(dated or earlier, default=None),
         bool(earlier and not dated and cancel_cost is not None),
     )
+
+
+def span_of_works(tables: Tables) -> dict[str, dt.date]:
+    """A horizon that holds all the list's dates, and the morning after its last night."""
+    dates = pd.concat(tables["works"][c] for c in ("first_day", "last_day", "earliest", "latest"))
+    if (dates := dates[dates < NO_END]).empty:
+        return {}
+    return {"start": dates.min().date(), "end": dates.max().date() + dt.timedelta(days=1)}
