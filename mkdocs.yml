@@ -25,7 +25,7 @@ theme:
 # A name that ends in / stands for that folder's pages. Pages that are not listed go under "More".
 nav:
   - Home: index.md
-  - Getting started: [install.md]
+  - Getting started: [install.md, tutorial.md]
   - How to: [how-to/]
   - Planners: [renewal.md, traffic.md, disruption.md, metro.md, cargo.md]
   - Notebooks: [notebooks/]

@@ -15,7 +15,7 @@ import typer
 import pyrail
 from pyrail.api.registry import KINDS
 from pyrail.cli.app import app
-from tests.gtfs.feeds import every, feed_files, zipped
+from tests.gtfs.feeds import STOPS, every, feed_files, zipped
 from tests.processes import ROOT, posix_only
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -23,6 +23,13 @@ PUBLIC = [name for name in pyrail.__all__ if name != "__version__"]
 _BLOCK = re.compile(r"^(<!-- not run: .*\n)?```(sh|python|console)\n((?s:.*?))^```", re.MULTILINE)
 _INSTALLING = re.compile(r"pip install|bin/activate|git clone")
 _PLAIN_COMMAND = re.compile(r"pyrail [^|&;<>$`*]*")
+# The real feed cannot be shipped, so made-up trains run between its stations.
+TUTORIAL_STOPS = """stop_id,stop_name,stop_lat,stop_lon
+A,Fulda Bahnhof,50.0,8.0
+B,Kassel Bahnhof Wilhelmshöhe,50.1,8.0
+C,Göttingen,50.2,8.0
+D,Hannover Hauptbahnhof,50.3,8.0
+"""
 
 
 def name(page):
@@ -41,7 +48,8 @@ def lines_of(code):
 def test_the_examples_run(page, cli, monkeypatch):
     """In order, in a folder with just a made-up feed. What cannot be run must at least parse."""
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    zipped(Path(), feed_files(frequencies=every(30, "local", "back")))
+    stops = TUTORIAL_STOPS if page.stem == "tutorial" else STOPS
+    zipped(Path(), feed_files(stops=stops, frequencies=every(30, "local", "back")))
     names, commands = {"__name__": "__main__"}, typer.main.get_command(app).commands
     for not_run, language, code in _BLOCK.findall(page.read_text("utf-8")):
         plain = all(map(_PLAIN_COMMAND.fullmatch, lines_of(code)))
