@@ -2,40 +2,27 @@
 % formulations include this file, and differ only in how trains move.
 %
 % Source: Lidén and Aronsson (2021), sections 2.1 and 2.2. Trains are flows: they need not be whole.
-include "amount.mzn";
+include "vocabulary.mzn";
+include "../shared/own_rules.mzn";
 
 % ---- Data ----
 
-int: periods;
-set of int: PERIOD = 1..periods;
-float: period_hours;
 % Whether the last period is followed by the first.
 bool: cyclic;
 
-array[int] of string: relation_name;
-set of int: RELATION = index_set(relation_name);
 array[RELATION] of float: cancel_cost;  % per train
 array[RELATION] of float: shift_cost;   % per train and hour of later departure
 array[RELATION] of float: time_cost;    % per train and hour beyond the fastest route
 
-% A track has a capacity of its own: a one-way or single link, or one way of a double link.
-array[int] of string: track_name;
-set of int: TRACK = index_set(track_name);
-
-% To price many days, pyrail compiles the model once with `wanted` and `capacity` left open, and
-% fills them in for each day. These tables are then only their upper limits, so write your own
-% rules on `wanted` and `capacity`, and keep them linear.
+% Whether `wanted` and `capacity` are left open. An edit must then keep the model linear.
 bool: left_open;
-array[RELATION, PERIOD] of float: most_wanted;  % trains
-array[TRACK, PERIOD] of float: most_capacity;   % trains, after closures and blockings
 
 constraint assert(periods >= 1 /\ period_hours > 0.0, "a day needs at least one period");
 constraint assert(forall (n in most_wanted) (n >= 0.0), "demand cannot be negative");
 
 % ---- Units ----
 
-% Whole amounts count hundredths of a train, and thousandths of a share.
-float: train :: add_to_output = if whole_amounts then 100.0 else 1.0 endif;
+% Whole amounts count thousandths of a share.
 float: all_of_it = if whole_amounts then 1000.0 else 1.0 endif;
 
 % No day costs more than this, even with every variable at its upper limit.
@@ -45,30 +32,23 @@ float: price_unit =
     else 1.0 endif;
 float: cost_scale :: add_to_output = train * price_unit;
 
-function Amount: trains(float: n) = amount(n * train);
 function Amount: price(float: cost) = amount(cost * price_unit);
 % Rounded up, so that rounding lets no train through a closed link.
 function Amount: share(float: part) =
     amount(if whole_amounts then ceil(part * all_of_it - 1.0e-6) else part endif);
+% From trains times a share back to trains, rounded up too.
+function var float: unshared(var float: n) = n;
+function var int: unshared(var int: n) = (n + round(all_of_it) - 1) div round(all_of_it);
 
 % ---- Variables ----
 
-array[RELATION] of Amount: daily = [sum (t in PERIOD) (trains(most_wanted[r, t])) | r in RELATION];
-
 Amount: none = trains(0.0);
 Amount: most = max([none] ++ daily);
-
-array[RELATION, PERIOD] of var none..most: wanted;
-array[TRACK, PERIOD] of var none..trains(max(most_capacity)): capacity;
 
 predicate given(var Amount: n, float: limit) =
     if left_open then n <= trains(limit) else n = trains(limit) endif;
 constraint forall (r in RELATION, t in PERIOD) (given(wanted[r, t], most_wanted[r, t]));
 constraint forall (k in TRACK, t in PERIOD) (given(capacity[k, t], most_capacity[k, t]));
-
-% Trains whose departure is put off from period t to the next.
-array[RELATION, PERIOD] of var none..most: shifted;
-array[RELATION, PERIOD] of var none..most: cancelled;
 
 % No more can be under way than a day wants, and none is put off beyond a day that ends.
 predicate put_off(var Amount: n, int: r, int: t) =
@@ -96,6 +76,7 @@ var Amount: cancellations =
     sum (r in RELATION, t in PERIOD) (price(cancel_cost[r]) * cancelled[r, t]);
 var Amount: shifts =
     sum (r in RELATION, t in PERIOD) (price(shift_cost[r] * period_hours) * shifted[r, t]);
+var Amount: own_costs :: add_to_output = price(1.0) * own_cost;
 
 % ---- Output ----
 

@@ -92,6 +92,13 @@ function var Amount: in_time(int: v, int: t, float: next) =
     share(1.0) * carried_over(v, t) + share(1.0 - next) * sets_off(v, t)
     + sum (p in arcs_in[v]) (share((1.0 - nu[p] - next) / (1.0 - nu[p])) * direct[p, t]);
 
+% ---- The rest of vocabulary.mzn ----
+
+function var Amount: departures(int: r, int: t) = departing[r, t];
+function var Amount: track_use(int: k, int: t) = unshared(sum (a in arcs_on[k]) (
+    share(1.0) * direct[a, t] + share(0.5) * (forward[a, t] + forward[a, before(t)])
+));
+
 % ---- Costs ----
 
 function Amount: period_price(int: y, float: part) = price(hour_cost[y] * period_hours * part);
@@ -119,7 +126,7 @@ ann: trains_first = seq_search([
     amount_search(array1d(forward) ++ array1d(arriving) ++ detours, input_order, indomain_split)
 ]);
 
-output ["objective = " ++ show_cost(cost) ++ "\n"] ++ show_relations()
+output ["objective = " ++ show_cost(cost + own_costs) ++ "\n"] ++ show_relations()
     ++ ["Trains by period, as direct:forward\n"]
     ++ [layer_name[layer_of[tail[a]]] ++ ", " ++ vertex_name[tail[a]] ++ " > "
         ++ vertex_name[head[a]] ++ ": " ++ join(" ", [

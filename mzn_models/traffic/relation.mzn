@@ -22,7 +22,12 @@ constraint forall (y in LAYER) (
     )
 );
 
+function var Amount: over(int: r, int: l) =
+    sum (k in tracks_of[l], a in arcs_on[k] where layer_of[tail[a]] = r, t in STEP) (
+        direct[a, t] + forward[a, t]
+    );
+
 constraint cost = cancellations + shifts + sum(detours) + waits + sum(lingering);
 
 solve :: seq_search([trains_first, amount_search(lingering, input_order, indomain_split)])
-    minimize cost;
+    minimize cost + own_costs;

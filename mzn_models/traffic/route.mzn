@@ -99,6 +99,19 @@ constraint :: "slow order" forall (z in SLOW) (
     ) <= share(1.0) * (capacity[slow_order[z], slow_period[z]] + slowed[z])
 );
 
+% ---- The rest of vocabulary.mzn ----
+
+function var Amount: departures(int: r, int: t) = sum (g in first_legs[r]) (running[g, t]);
+function var Amount: track_use(int: k, int: t) = unshared(
+    sum (p in passages_on[k], lag in floor(enters[p])..ceil(leaves[p])) (
+        share((passing(enters[p], lag) + passing(leaves[p], lag)) / 2.0) * set_off[leg_of[p], t - lag]
+    )
+);
+function var Amount: over(int: r, int: l) =
+    sum (k in tracks_of[l], p in passages_on[k] where relation_of[leg_of[p]] = r, t in PERIOD) (
+        running[leg_of[p], t]
+    );
+
 % ---- Costs ----
 
 var Amount: extra_time =
@@ -108,7 +121,7 @@ var Amount: extra_time =
         price(time_cost[relation_of[g]] * period_hours) * waiting[g, t]
     ) + sum (z in SLOW) (price(dearest_hour * slow_hours[z]) * slowed[z]);
 
-var Amount: cost = cancellations + shifts + extra_time;
+var Amount: cost = cancellations + shifts + extra_time + own_costs;
 
 % ---- Search ----
 

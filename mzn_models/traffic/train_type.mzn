@@ -30,7 +30,10 @@ constraint :: "least travel time" forall (r in RELATION, t in PERIOD) (
     <= share(1.0) * overdue[r] + sum (s in 1..t) (due(r, s))
 );
 
+function var Amount: over(int: r, int: l) =
+    assert(false, "the method train-type does not tell relations apart", none);
+
 constraint cost = cancellations + shifts + sum(detours) + waits;
 
 solve :: seq_search([trains_first, amount_search(overdue, input_order, indomain_split)])
-    minimize cost;
+    minimize cost + own_costs;

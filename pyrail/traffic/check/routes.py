@@ -136,29 +136,34 @@ def judge(
     return Judgement(tuple(faults), costs)
 
 
-def check(instance: TrafficInstance, tables: Tables, context: Context) -> Verdict:
-    railway, reader = instance.railway, TableReader(tables)
+def follow_solution(
+    railway: Railway, tables: Tables, reader: TableReader, method: str = ""
+) -> tuple[Floats, Floats, Movement]:
+    """Its shifts, its cancellations, and how its trains move."""
     periods, names = railway.periods, [r.name for r in railway.relations]
     shifted, cancelled = (
         reader.read("changes", ["relation"], names, value, periods)
         for value in ("shifted", "cancelled")
     )
     if any(len(tables.get(name, ())) for name in ("moves", "arrivals")):
-        movement = follow_layers(railway, tables, reader, context.method)
-    else:
-        departing = reader.read(
-            "flows", ["relation", "route"], route_keys(railway), "trains", periods
-        )
-        waiting = reader.read(
-            "waits", ["relation", "route", "node"], hold_keys(railway), "trains", periods
-        )
-        movement = RouteFollower(railway).follow(Flows(departing, shifted, cancelled, waiting))
+        return shifted, cancelled, follow_layers(railway, tables, reader, method)
+    departing = reader.read("flows", ["relation", "route"], route_keys(railway), "trains", periods)
+    waiting = reader.read(
+        "waits", ["relation", "route", "node"], hold_keys(railway), "trains", periods
+    )
+    flows = Flows(departing, shifted, cancelled, waiting)
+    return shifted, cancelled, RouteFollower(railway).follow(flows)
+
+
+def check(instance: TrafficInstance, tables: Tables, context: Context) -> Verdict:
+    railway, reader = instance.railway, TableReader(tables)
+    shifted, cancelled, movement = follow_solution(railway, tables, reader, context.method)
     if reader.faults:
         return Verdict(tuple(dict.fromkeys(reader.faults)))
     judged = judge(railway, instance.wanted, instance.capacity, (shifted, cancelled), movement)
     relations = pd.DataFrame(
         {
-            "relation": names,
+            "relation": [r.name for r in railway.relations],
             "wanted": instance.wanted.sum(axis=1),
             "run": movement.departing.sum(axis=1),
             "shifted": shifted.sum(axis=1),

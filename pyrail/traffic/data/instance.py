@@ -138,6 +138,12 @@ class Railway:
         return np.array([leg.first > 0 for leg in self.legs])
 
     @cached_property
+    def crossings(self) -> list[tuple[int, int]]:
+        """Each link, and relation that has a route over it."""
+        link_of = self.network.link_of_track.tolist()
+        return sorted({(link_of[k], route.relation) for route in self.routes for k in route.tracks})
+
+    @cached_property
     def relation_labels(self) -> list[str]:
         return [f"relation {relation.name}" for relation in self.relations]
 
@@ -218,6 +224,8 @@ class TrafficInstance:
     railway: Railway
     day_type: str
     date: dt.date | None
+    #: Where each relation stands in its table.
+    relation_rows: tuple[int, ...] = ()
 
     @cached_property
     def wanted(self) -> Floats:
@@ -253,4 +261,5 @@ def build_railway(dataset: Dataset[RailwaySettings]) -> Railway:
 def build(dataset: Dataset[TrafficSettings]) -> TrafficInstance:
     only = next(filter(None, dataset["demand"]["day_type"]), "")
     settings = dataset.settings
-    return TrafficInstance(build_railway(dataset), settings.day_type or only, settings.date)
+    rows = tuple(dataset["relations"].index)
+    return TrafficInstance(build_railway(dataset), settings.day_type or only, settings.date, rows)

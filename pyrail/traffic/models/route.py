@@ -8,9 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyrail.engine.matrix import Floats
-from pyrail.engine.problem import Problem
+from pyrail.engine.problem import Answer, Problem
+from pyrail.files.schema import Tables
+from pyrail.traffic.data.flows import flow_tables, flows_of
 from pyrail.traffic.data.instance import Leg, Railway
 from pyrail.traffic.data.spans import hours_in_periods
+from pyrail.traffic.models.vocabulary import vocabulary_data
 
 ROUTE_MODEL = "traffic/route.mzn"
 DAY_TABLES = ("wanted", "capacity", "shifted", "cancelled", "running", "waiting")
@@ -21,18 +24,12 @@ def demand_data(
 ) -> dict[str, Any]:
     """For `demand.mzn`, but for `dearest_day`."""
     relations = [railway.relations[r] for r in among]
-    return {
-        "periods": railway.periods,
-        "period_hours": float(railway.period_hours),
+    return vocabulary_data(railway, wanted, capacity, among) | {
         "cyclic": railway.cyclic,
-        "relation_name": [r.name for r in relations],
         "cancel_cost": [float(r.cancel_cost) for r in relations],
         "shift_cost": [float(r.shift_cost) for r in relations],
         "time_cost": [float(r.time_cost) for r in relations],
-        "track_name": railway.network.track_names + [order.name for order in railway.slow_orders],
         "left_open": left_open,
-        "most_wanted": wanted[among.start : among.stop],
-        "most_capacity": capacity,
     }
 
 
@@ -89,7 +86,8 @@ def route_problem(
         "leaves": [passage[2] for passage in in_order],
         "passages_on": [range(a + 1, b + 1) for a, b in pairwise(ends)],
     }
-    return Problem(ROUTE_MODEL, data)
+    # A passage uses its track in two periods or three.
+    return Problem(ROUTE_MODEL, data, terms=2 * len(in_order) * railway.periods)
 
 
 def _slow_order_data(railway: Railway) -> dict[str, Any]:
@@ -111,6 +109,14 @@ def _leg_name(railway: Railway, leg: Leg) -> str:
     route = railway.routes[leg.route]
     nodes = " > ".join(route.nodes[leg.first : leg.last + 1])
     return f"{railway.relations[route.relation].name}, {nodes}"
+
+
+def route_tables(railway: Railway, answer: Answer) -> Tables:
+    sizes = railway.relations, railway.with_slow_orders(railway.capacity()), railway.legs
+    data = dict(zip(("relation_name", "track_name", "leg_name"), sizes, strict=True))
+    day = np.array(answer["day"], dtype=float) / answer["train"]
+    tables = unlist(day, data | {"periods": railway.periods})
+    return flow_tables(railway, flows_of(railway, tables.__getitem__))
 
 
 def unlist(day: NDArray[Any], data: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
