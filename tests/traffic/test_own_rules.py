@@ -93,3 +93,14 @@ def test_a_rule_of_either_or_gives_the_optimum_of_brute_force(seed):
     rules = "constraint forall (t in PERIOD) (exists (r in RELATION) (departures(r, t) <= 0));"
     result = pyrail.solve(day, rules=rules, **AMPLE)
     assert (result.status, result.objective) == ("optimal", approx(best, abs=1e-4))
+
+
+def test_the_vocabulary_keeps_its_names():
+    rules = """
+    constraint PERIOD = hours(23, 1) /\\ periods * period_hours = 1 /\\ card(TRACK) = card(LINK);
+    constraint origin[1] ++ destination[1] ++ train_type[1] ++ relation_name[1] = "AClocalA/C";
+    constraint link_name[2] = "A-B" /\\ tracks_of[2] = {2} /\\ card(RELATION) = 1;
+    constraint track_name[1] = "A-C (forward)" /\\ daily[1] = trains(4);
+    constraint wanted[1, 1] = departures(1, 1) + shifted[1, 1] + cancelled[1, 1];
+    own_cost = money(1) + capacity[1, 1] - track_use(1, 1);"""
+    assert pyrail.solve(BYPASS, rules=rules, **AMPLE).costs["own"] == approx(1)
