@@ -22,6 +22,18 @@ def one(result, table, query, column):
     return result.tables[table].query(query)[column].item()
 
 
+def spans(result, query):
+    """The first and last day of each work that is done."""
+    works = result.tables["works"].query(f"status in ('kept', 'moved') and {query}")
+    return [(row.first_day[:10], row.last_day[:10]) for row in works.itertuples()]
+
+
+def sundays(result):
+    """The junction's periods are days, and the first is a Monday."""
+    tasks = result.tables["schedule"][["start_period", "end_period"]].to_numpy(int)
+    return sum(t % 7 == 0 for first, last in tasks for t in range(first, last + 1))
+
+
 def connection_holds(result):
     leaves = one(result, "timetable", "train == 'IC2' and `from` == 'C'", "departure")
     return leaves >= one(result, "timetable", "train == 'S1' and to == 'C'", "arrival") + 720
@@ -38,6 +50,27 @@ def calls(result, query):
 
 #: Each is false of the example's own solution.
 EFFECTS = {
+    "Keep a holiday weekend free": lambda r: (
+        not any(
+            first <= "2027-06-06" and last >= "2027-06-05"
+            for first, last in spans(r, "`end` == ''")
+        )
+    ),
+    "Give a department one work at a time": lambda r: (
+        len(set(spans(r, "manager == 'Signalling'"))) == 2
+    ),
+    "Move only a few works": lambda r: (r.tables["works"]["status"] == "moved").sum() <= 3,
+    "Put one task before another project's": lambda r: (
+        one(r, "schedule", "project == 'P2' and task == 'W1'", "start_period")
+        > one(r, "schedule", "project == 'P3' and task == 'W1'", "start_period")
+    ),
+    "Pay more for Sundays": lambda r: r.costs.get("own") == 2 * sundays(r),
+    "Keep a relation off a link": lambda r: (
+        one(r, "relations", "relation == 'B/H'", "rerouted") == 0
+    ),
+    "Share the cancellations fairly": lambda r: (
+        r.tables["relations"].eval("cancelled / wanted").max() <= 0.05 + 1e-6
+    ),
     "Hold a connection": connection_holds,
     "Keep stock from turning at a station": lambda r: (
         r.tables["turns"].query("station == 'D' and to_train.str.startswith('IC')").empty
