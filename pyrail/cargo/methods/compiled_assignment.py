@@ -26,13 +26,11 @@ from pyrail.cargo.models.chains import ChainModel, side_by_side
 from pyrail.cargo.models.rides import RideModel
 from pyrail.cargo.models.service_network import AssignmentModel, compile_matrix
 from pyrail.core.run import Run
-from pyrail.engine.matrix import Ints, Matrix, linear_program
+from pyrail.engine.matrix import Floats, Ints, Matrix, linear_program
 from pyrail.engine.problem import Answer, Effort
 
 # Each round of fixing changes the duals, and so lets the next fix more. The fourth fixes few.
 _FIXING_ROUNDS = 3
-# The interior point method's reduced costs are good to about this share of the objective.
-_DUAL_ERROR = 1e-6
 
 
 def can_compile(run: Run, model: str) -> bool:
@@ -62,6 +60,23 @@ def _without_copies(matrix: Matrix) -> Matrix:
         matrix.whole @ merging > 0,
         {name: into[columns] for name, columns in matrix.columns.items()},
     )
+
+
+def _lagrangian_bound(highs: highspy.Highs) -> tuple[float, Floats]:
+    """The bound of the row duals, which holds however inexact they are.
+
+    With it, what each column that may be 0 adds to it for each unit.
+    """
+    lp, duals = highs.getLp(), np.array(highs.getSolution().row_dual)
+    sides = np.where(duals > 0, lp.row_lower_, lp.row_upper_)
+    duals, sides = np.where(np.isinf(sides), 0.0, [duals, sides])
+    every = np.arange(lp.num_col_, dtype=np.int32)
+    _, starts, rows, values = highs.getColsEntries(len(every), every)
+    shape = (len(every), len(duals))
+    entries = sparse.csr_array((values, rows, np.append(starts, len(rows))), shape)
+    reduced, lower = lp.col_cost_ - entries @ duals, np.array(lp.col_lower_)
+    least = lp.offset_ + duals @ sides + reduced @ np.where(reduced >= 0, lower, lp.col_upper_)
+    return float(least), np.maximum(reduced, 0) * (lower == 0)
 
 
 class Batch:
@@ -114,7 +129,8 @@ class Batch:
         until, columns = time.monotonic() + seconds, np.flatnonzero(own)
         at = {name: np.searchsorted(columns, shown) for name, shown in outputs.items()}
         if isinstance(model, RideModel):
-            others = matrix.cost[~own] @ np.where(matrix.cost > 0, matrix.lower, matrix.upper)[~own]
+            rest = ~own & (matrix.cost != 0)
+            others = matrix.cost[rest] @ np.where(matrix.cost > 0, matrix.lower, matrix.upper)[rest]
             highs.changeObjectiveOffset(matrix.offset + float(others))
             self._fix_by_reduced_costs(highs, model, at, cutoff + model.cargo.revenue_on_offer)
         # Even with nothing whole, HiGHS is to answer as a MIP solver does, with a bound.
@@ -163,20 +179,17 @@ class Batch:
         sure, place = model.sure_to_pay(), {train: t for t, train in enumerate(model.trains)}
         cars = [model.cargo.shipments[g].cars * (g in sure) for g, _ in model.choices()]
         room = at["room"][[place[rides[0].train] for _, rides in model.choices()]]
-        free = np.array(highs.getLp().col_lower_) == 0
-        for name, value in (("solver", "ipm"), ("run_crossover", "off"), ("presolve", "off")):
-            highs.setOptionValue(name, value)
+        highs.setOptionValue("solver", "ipm")
+        highs.setOptionValue("run_crossover", "off")
         for _ in range(_FIXING_ROUNDS):
             self._wait_for(highs)
-            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            if not highs.getSolution().dual_valid:
                 break
-            dearer = np.maximum(highs.getSolution().col_dual, 0.0) * free
-            least = highs.getInfo().objective_function_value + dearer[at["takes"]]
-            out = least + dearer[room] * cars > most * (1 + _DUAL_ERROR) + MONEY_TOLERANCE
-            barred = np.unique(at["takes"][out & free[at["takes"]]]).astype(np.int32)
+            least, dearer = _lagrangian_bound(highs)
+            out = least + dearer[at["takes"]] + dearer[room] * cars > most + MONEY_TOLERANCE
+            barred = np.unique(at["takes"][out & (dearer[at["takes"]] > 0)]).astype(np.int32)
             highs.changeColsBounds(len(barred), barred, *np.zeros((2, len(barred))))
-        for name in ("solver", "run_crossover", "presolve"):
-            highs.setOptionValue(name, "on" if name == "run_crossover" else "choose")
+        highs.setOptionValue("solver", "choose")
         highs.clearSolver()
 
     def _wait_for(self, highs: highspy.Highs) -> None:

@@ -46,6 +46,8 @@ _MOST_RIDES = 40_000
 # This near its bound, reduced costs bar most rides. The ride model then takes over from annealing,
 # after a round of so many steps a shipment: a proof is several times as quick from the optimum.
 _NEAR_PROOF, _STEPS_BEFORE_PROOF = 0.003, 4_000
+# A proof mostly comes soon or not at all, so it gets this long, or this share of the time left.
+_PROOF_SECONDS, _PROOF_SHARE = 45.0, 1 / 3
 _FIRST_STEPS_PER_SHIPMENT = 300
 # Each round of annealing is twice as long as the last. It ends when so many have gained little.
 _PATIENCE, _LITTLE = 2, 1e-4
@@ -58,6 +60,8 @@ _ROUTING_SHARE, _MOST_ROUTING_SECONDS, _MODEL_SEARCH_SHARE = 0.2, 20.0, 0.6
 _NEIGHBOURS, _IDLE_STEPS = 15, 12
 # Where a model searches, a step may take this long. Later steps go on from it.
 _STEP_SECONDS = 10.0
+# The step for all shipments stops this near its bound, and leaves the rest to the small ones.
+_FIRST_STEP_GAP = 0.02
 
 
 def design(cargo: Cargo, run: Run) -> None:
@@ -150,12 +154,12 @@ class _Design:
             if self._within(cargo.settings.gap) and as_shipped(run) and not first.flows:
                 return
             run.phase = "compiling the search, which only the first run does"
-            kept = _MODEL_SEARCH_SHARE * run.remaining
-            if as_shipped(run) and not rides:
-                kept = min(_ROUTING_SHARE * run.remaining, _MOST_ROUTING_SECONDS)
-            searched = warmup.wait(run.deadline - kept, run.poll)
+            until = run.deadline - min(_ROUTING_SHARE * run.remaining, _MOST_ROUTING_SECONDS)
+            searched = warmup.wait(until, run.poll)
         if searched:
-            self._anneal(first, run.deadline - kept, _NEAR_PROOF if rides else 0.0)
+            if rides or not as_shipped(run):
+                until = run.deadline - _MODEL_SEARCH_SHARE * run.remaining
+            self._anneal(first, until, _NEAR_PROOF if rides else 0.0)
         else:
             run.warn("There was no time to compile the search. One longer run does that for good.")
         if not (searched and as_shipped(run)):
@@ -220,16 +224,19 @@ class _Design:
             # The trains that run already may have room to spare, which no price shows.
             pool |= self._pool(trains | ridden, few, free)
             pool |= self._pool(best.frequencies, max(1, few // 2), free)
-            self._improve(pool, min(left, _STEP_SECONDS + len(free) / _NEIGHBOURS))
+            if len(free) > _NEIGHBOURS:
+                self._improve(pool, min(left, max(_STEP_SECONDS, seconds / 3)), _FIRST_STEP_GAP)
+            else:
+                self._improve(pool, min(left, _STEP_SECONDS))
             if self._best.routing and self._within(cargo.settings.gap) and not edited(run):
                 return
             idle = 0 if cargo.gap(min(before, 0.0), self._best.objective) > _LITTLE else idle + 1
             best = self._best.routing or self._searched
             pool, free = best.pool(cargo), related_shipments(cargo, best, _NEIGHBOURS, rng)
 
-    def _improve(self, pool: ChainPool, seconds: float) -> None:
+    def _improve(self, pool: ChainPool, seconds: float, gap: float = 0.0) -> None:
         model, cutoff = ChainModel.over(self._cargo, pool), self._best.objective - MONEY_TOLERANCE
-        self._keep(assign(self._run, model, seconds, cutoff=cutoff))
+        self._keep(assign(self._run, model, seconds, None, cutoff, gap))
 
     def _prove(self, model: RideModel) -> None:
         run, cutoff = self._run, self._best.objective
@@ -241,8 +248,8 @@ class _Design:
                 solve = partial(batch.assign, 0, start=self._best.routing)
             else:
                 solve = partial(assign, run, model)
-            # The rest is for the given plans that might do better.
-            self._conclude(solve(0.9 * run.remaining, None, cutoff + MONEY_TOLERANCE, gap))
+            seconds = min(max(_PROOF_SECONDS, _PROOF_SHARE * run.remaining), 0.9 * run.remaining)
+            self._conclude(solve(seconds, None, cutoff + MONEY_TOLERANCE, gap))
 
     def _rank_plans(self, seconds: float) -> None:
         if self._cargo.plans:

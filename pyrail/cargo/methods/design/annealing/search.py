@@ -22,8 +22,9 @@ from pyrail.cargo.methods.design.annealing.state import (
     State,
 )
 
-# As shares of what an average shipment costs.
-_HOT, _COLD = 0.02, 0.0003
+# The first and last temperature, as shares of what an average shipment costs. With whole trains a
+# move adds or saves a whole stop or run, and a search as cold as the other freezes 5% higher.
+_TEMPERATURES, _TEMPERATURES_WHOLE = (0.02, 0.0003), (0.6, 0.08)
 # A step looks at every train, so more shipments mean fewer steps between looks at the clock.
 _STEPS_AT_A_TIME, _WORK_AT_A_TIME = 2_000, 1_000_000
 # How many shipments count as like one, and at how many hubs on its way it may try to change.
@@ -94,6 +95,7 @@ class Search:
         state, rng = self._state(start), np.random.default_rng(seed)
         moves = Neighbourhood(self._hub_lists, self._firsts, self._related, *_scratch())
         anneal(state, moves, 0, 0.0, 0)
+        hot, cold = _TEMPERATURES_WHOLE if self._cargo.settings.whole_trains else _TEMPERATURES
         began, done, progress = time.monotonic(), 0, 0.0
         while progress < 1:
             self._poll()
@@ -102,7 +104,7 @@ class Search:
             carried = state.shipments["rides"] > 0
             spent = state.trains["cost"].sum() + state.shipments["cost"][carried].sum()
             average = spent / carried.sum() if carried.any() else state.shipments["revenue"].mean()
-            heat = _HOT * (_COLD / _HOT) ** progress if progress < 1 else 0.0
+            heat = hot * (cold / hot) ** progress if progress < 1 else 0.0
             chunk = min(_STEPS_AT_A_TIME, _WORK_AT_A_TIME // len(carried), steps // 20 + 1)
             anneal(state, moves, chunk, float(heat * average), int(rng.integers(2**31)))
             done += chunk
