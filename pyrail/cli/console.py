@@ -29,8 +29,9 @@ def figure(value: float | None) -> str:
 
 
 def print_costs(objective: float, costs: Mapping[str, float]) -> None:
-    parts = ", ".join(f"{name.replace('_', ' ')} {figure(cost)}" for name, cost in costs.items())
-    say(f"Cost {figure(objective)}: {parts}.")
+    """With the parts that are not zero."""
+    parts = [f"{name.replace('_', ' ')} {figure(c)}" for name, c in costs.items() if round(c, 4)]
+    say(f"Cost {figure(objective)}{': ' * bool(parts)}{', '.join(parts)}.")
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

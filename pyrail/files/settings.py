@@ -180,7 +180,9 @@ def type_settings(
     values["kind"] = kind
     while True:
         try:
-            return model(**values), faults
+            # One of two settings that stand in for each other is needed, so neither has a default.
+            settings = model(**values)
+            return settings if failed.isdisjoint(model.replaces) else None, faults
         except ValidationError as invalid:
             blamed = {str(e["loc"][0]) if e["loc"] else "": e for e in invalid.errors()}
         for name in (name for name in blamed if name not in failed):

@@ -95,7 +95,7 @@ def projects(header, *cells):
             "instance.toml, periods",
             "not a number",
         ),
-        ({"instance": ("periods = 40", "")}, "instance.toml", '"periods" is missing'),
+        ({"instance": ("periods = 40", "")}, "instance.toml", "last day, or periods"),
         ({"instance": ("0.75", "0,75")}, "instance.toml", "coordination = 0,75"),
     ],
 )

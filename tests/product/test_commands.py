@@ -8,6 +8,7 @@ import typer
 import pyrail
 from pyrail.api.registry import KINDS, PLANNERS
 from pyrail.cli.app import app
+from pyrail.cli.console import print_costs
 from pyrail.cli.progress import showing_progress
 from tests.product.kinds import edited, on_disk, optimum
 
@@ -145,6 +146,12 @@ def test_made_up_cargo_goes_both_ways_if_asked(cli):
     for draft, both in ((pyrail.load("two"), True), (pyrail.generate("cargo", scale=0.1), False)):
         legs = set(zip(*(draft.tables["legs"][end] for end in ("from", "to")), strict=True))
         assert any((to, start) in legs for start, to in legs) == both
+
+
+def test_the_cost_is_printed_without_its_parts_of_zero(capsys):
+    print_costs(1200.5, {"late_trains": 1200.5, "work": 0.0})
+    print_costs(0, {"work": 0.0})
+    assert capsys.readouterr().out == "Cost 1,200.5: late trains 1,200.5.\nCost 0.\n"
 
 
 def test_version(cli):
