@@ -34,7 +34,7 @@ function set of int: hours(float: since, float: until) = {
 
 function int: place_of(string: name, array[int] of string: names, string: what) =
     let { array[int] of int: found = [i | i in index_set(names) where names[i] = name] }
-    in assert(length(found) > 0, "there is no \(what) \(name)", found[1]);
+    in assert(length(found) > 0, "there is no " ++ what ++ " \(name)", found[1]);
 
 % ---- Units ----
 

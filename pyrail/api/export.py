@@ -14,7 +14,7 @@ from pyrail.core.run import Progress
 from pyrail.engine.ide_project import plan_files, project_files, runnable_files
 from pyrail.engine.rules_file import RulesSource
 from pyrail.engine.workers import Workers
-from pyrail.errors import InputError, PyrailError
+from pyrail.errors import InputError, OutOfTimeError, PyrailError
 from pyrail.files.atomic import write_folder
 from pyrail.files.write import check_unused, is_workbook
 
@@ -68,7 +68,10 @@ def export(
     title = request.title
     run.deadline, run.cutoff, run.observer = time.monotonic() + time_limit, math.inf, None
     run.workers = Workers(1)
-    plan = request.standalone_problem(run)
+    try:
+        plan = request.standalone_problem(run)
+    except OutOfTimeError as late:
+        raise OutOfTimeError(f"{late} Give a longer --time-limit.") from None
     problems = [plan] if plan else []
     problems += [p for p in run.problems.values() if not (plan and p.model == plan.model)]
     if not problems and result.seconds > time_limit / 2:
