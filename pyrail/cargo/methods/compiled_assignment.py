@@ -128,7 +128,8 @@ class Batch:
         highs.setOptionValue("time_limit", seconds)
         until, columns = time.monotonic() + seconds, np.flatnonzero(own)
         at = {name: np.searchsorted(columns, shown) for name, shown in outputs.items()}
-        if isinstance(model, RideModel):
+        # Far from the bound, where a `gap` is asked for, it would bar nothing.
+        if isinstance(model, RideModel) and not gap:
             rest = ~own & (matrix.cost != 0)
             others = matrix.cost[rest] @ np.where(matrix.cost > 0, matrix.lower, matrix.upper)[rest]
             highs.changeObjectiveOffset(matrix.offset + float(others))

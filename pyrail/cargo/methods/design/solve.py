@@ -60,8 +60,8 @@ _ROUTING_SHARE, _MOST_ROUTING_SECONDS, _MODEL_SEARCH_SHARE = 0.2, 20.0, 0.6
 _NEIGHBOURS, _IDLE_STEPS = 15, 12
 # Where a model searches, a step may take this long. Later steps go on from it.
 _STEP_SECONDS = 10.0
-# The step for all shipments stops this near its bound, and leaves the rest to the small ones.
-_FIRST_STEP_GAP = 0.02
+# A step for all shipments stops this near its bound, and leaves the rest to the small ones.
+_REPAIR_GAP = 0.02
 
 
 def design(cargo: Cargo, run: Run) -> None:
@@ -192,7 +192,8 @@ class _Design:
             gain = cargo.gap(before.objective, self._searched.objective)
             idle = idle + 1 if gain < _LITTLE else 0
             steps, seconds = 2 * steps, time.monotonic() - began
-            if steps > _STEPS_BEFORE_PROOF * len(cargo.shipments) and self._within(near):
+            ready = steps > _STEPS_BEFORE_PROOF * len(cargo.shipments) and self._within(near)
+            if ready or self._cut_by_rules():
                 break
 
     def _route(self) -> None:
@@ -208,35 +209,45 @@ class _Design:
             self._improve(own | others, min(_ROUTING_SECONDS, run.remaining / 3))
 
     def _search_by_model(self, seconds: float) -> None:
-        """Offer the model more chains: first for all shipments, then for a few at a time."""
+        """Let the model cut the search's routing down to the rules, and then offer it more chains.
+
+        It gets them first for all shipments, then for a few at a time.
+        """
         cargo, run, until = self._cargo, self._run, time.monotonic() + seconds
         run.phase = "searching in the model"
-        rng, idle, free = random.Random(run.engine.seed), 0, set(range(len(cargo.shipments)))
-        pool = self._searched.pool(cargo)
+        free = set(range(len(cargo.shipments)))
+        for pool in (self._searched.pool(cargo), self._more_chains(self._searched, free)):
+            if edited(run) or self._cut_by_rules():
+                limit = min(until - time.monotonic(), max(_STEP_SECONDS, seconds / 3))
+                model = ChainModel.over(cargo, pool)
+                self._keep(assign(run, model, limit, gap=_REPAIR_GAP))
+        rng, idle = random.Random(run.engine.seed), 0
         while idle < _IDLE_STEPS and (left := until - time.monotonic()) > 0:
-            before, best = self._best.objective, self._best.routing or self._searched
-            pool |= best.pool(cargo)
-            ridden = {ride.train for g in free for chain in pool.chains[g] for ride in chain}
-            ends = {(cargo.shipments[g].origin, cargo.shipments[g].destination) for g in free}
-            trains = {new for train in ridden for new in variants(self._allowed, train)}
-            trains |= {t for t in self._fastest if (t.stops[0], t.stops[-1]) in ends}
-            few = max(2, (FEW_CHAINS if len(free) <= _NEIGHBOURS else MANY_CHAINS) // len(free))
-            # The trains that run already may have room to spare, which no price shows.
-            pool |= self._pool(trains | ridden, few, free)
-            pool |= self._pool(best.frequencies, max(1, few // 2), free)
-            if len(free) > _NEIGHBOURS:
-                self._improve(pool, min(left, max(_STEP_SECONDS, seconds / 3)), _FIRST_STEP_GAP)
-            else:
-                self._improve(pool, min(left, _STEP_SECONDS))
-            if self._best.routing and self._within(cargo.settings.gap) and not edited(run):
+            if self._within(cargo.settings.gap) and not edited(run):
                 return
-            idle = 0 if cargo.gap(min(before, 0.0), self._best.objective) > _LITTLE else idle + 1
-            best = self._best.routing or self._searched
-            pool, free = best.pool(cargo), related_shipments(cargo, best, _NEIGHBOURS, rng)
+            before, best = self._best.objective, self._best.routing or self._searched
+            free = related_shipments(cargo, best, _NEIGHBOURS, rng)
+            self._improve(self._more_chains(best, free), min(left, _STEP_SECONDS))
+            gained = self._best.objective < before and (
+                before == math.inf or cargo.gap(before, self._best.objective) > _LITTLE
+            )
+            idle = 0 if gained else idle + 1
 
-    def _improve(self, pool: ChainPool, seconds: float, gap: float = 0.0) -> None:
+    def _more_chains(self, routing: Routing, free: set[int]) -> ChainPool:
+        """Its own, and for the `free` shipments some on the fastest trains and on variants."""
+        shipments, pool = self._cargo.shipments, routing.pool(self._cargo)
+        ridden = {ride.train for g in free for chain in pool.chains[g] for ride in chain}
+        ends = {(shipments[g].origin, shipments[g].destination) for g in free}
+        trains = {new for train in ridden for new in variants(self._allowed, train)}
+        trains |= {t for t in self._fastest if (t.stops[0], t.stops[-1]) in ends}
+        few = max(2, (FEW_CHAINS if len(free) <= _NEIGHBOURS else MANY_CHAINS) // len(free))
+        # The trains that run already may have room to spare, which no price shows.
+        running = self._pool(routing.frequencies, few // 2, free)
+        return pool | self._pool(trains | ridden, few, free) | running
+
+    def _improve(self, pool: ChainPool, seconds: float) -> None:
         model, cutoff = ChainModel.over(self._cargo, pool), self._best.objective - MONEY_TOLERANCE
-        self._keep(assign(self._run, model, seconds, None, cutoff, gap))
+        self._keep(assign(self._run, model, seconds, cutoff=cutoff))
 
     def _prove(self, model: RideModel) -> None:
         run, cutoff = self._run, self._best.objective
@@ -279,6 +290,10 @@ class _Design:
 
     def _keep(self, result: AssignmentResult) -> None:
         self._best = min(self._best, result, key=lambda known: known.objective)
+
+    def _cut_by_rules(self) -> bool:
+        """Whether the search's best routing breaks an own rule, or pays an own cost."""
+        return self._best.objective > self._searched.objective + MONEY_TOLERANCE
 
     def _within(self, gap: float) -> bool:
         bound, best = self._run.bound, self._best.objective - MONEY_TOLERANCE
