@@ -86,6 +86,15 @@ def network(scratch: Path) -> None:
 
 
 @in_scratch
+def equal(scratch: Path) -> None:
+    """Shipments of one size fill a train's legs evenly, so the bound loses little by splitting."""
+    draft = generate(1, 0, both_ways=True)
+    draft.tables["shipments"]["cars"] = 10.0
+    row = designed(pyrail.new(draft, scratch / "equal"), scratch / "out", "--time-limit", 60)
+    print_table("Both ways, with 10 cars in every shipment, in 60 s", FIGURES, [row])
+
+
+@in_scratch
 def growth(scratch: Path) -> None:
     """The paper's Table 6 and Figure 3: plan I with the first 10 to 58 shipments."""
     example = pyrail.load(EXAMPLE)
@@ -108,4 +117,4 @@ def growth(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [ranking, design, network, growth])
+    run_parts(__doc__, [ranking, design, network, equal, growth])

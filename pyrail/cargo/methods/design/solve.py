@@ -41,8 +41,8 @@ from pyrail.cargo.models.rides import RideModel
 from pyrail.core.jit_warmup import JitWarmup
 from pyrail.core.run import Run
 
-# More rides than this take over a minute to compile.
-_MOST_RIDES = 40_000
+# More rides than this take too long to compile. Whole trains add two rules for each ride.
+_MOST_RIDES, _MOST_RIDES_WHOLE = 40_000, 8_000
 # This near its bound, reduced costs bar most rides. The ride model then takes over from annealing,
 # after a round of so many steps a shipment: a proof is several times as quick from the optimum.
 _NEAR_PROOF, _STEPS_BEFORE_PROOF = 0.003, 4_000
@@ -143,7 +143,8 @@ class _Design:
 
         cargo, run, rides = self._cargo, self._run, None
         if self._listed and not (edited(run) or run.engine.whole_amounts):
-            rides = RideModel.over(cargo, self._listed, _MOST_RIDES)
+            most = _MOST_RIDES_WHOLE if cargo.settings.whole_trains else _MOST_RIDES
+            rides = RideModel.over(cargo, self._listed, most)
         with closing(JitWarmup(rehearse, not is_compiled())) as warmup:
             run.phase = "bounding"
             with optional_step(run):
