@@ -37,7 +37,7 @@ class Benchmark:
         return path, measure("import-gtfs", source, path, "--kind", kind, "--date", date)
 
     def imports(self) -> Rows:
-        for feed, kind in product(FEEDS | METROS, _KINDS):
+        for feed, kind in product(FEEDS, _KINDS):
             path, run = self._imported(feed, kind)
             trips, left_out = run.result["trips"], sum(run.result["left_out"].values())
             valid = measure("check", path).result["valid"]
