@@ -12,8 +12,10 @@ if TYPE_CHECKING:
     from pyrail.api.comparison import Comparison
     from pyrail.api.contingency import contingency
     from pyrail.api.control_step import ControlStep, control_step
+    from pyrail.api.diff import diff
     from pyrail.api.doctor import Diagnosis, doctor
     from pyrail.api.examples import examples
+    from pyrail.api.explain import explain
     from pyrail.api.export import export
     from pyrail.api.generate import generate
     from pyrail.api.import_gtfs import import_gtfs
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     from pyrail.engine.problem import Status
     from pyrail.files.schema import Draft
     from pyrail.gtfs.imported import Imported
+    from pyrail.renewal.results.explanation import Explanation
 
 # Each name is imported on first use, so that `pyrail --help` need not wait for pandas.
 # A function is in the module of its own name in `api`.
@@ -37,6 +40,7 @@ _CLASSES = {
     "ControlStep": "api.control_step",
     "Diagnosis": "api.doctor",
     "Draft": "files.schema",
+    "Explanation": "renewal.results.explanation",
     "Imported": "gtfs.imported",
     "Instance": "api.load",
     "Progress": "core.run",
@@ -52,6 +56,7 @@ __all__ = [
     "Diagnosis",
     "Draft",
     "EngineError",
+    "Explanation",
     "Fault",
     "Imported",
     "InputError",
@@ -68,8 +73,10 @@ __all__ = [
     "compare",
     "contingency",
     "control_step",
+    "diff",
     "doctor",
     "examples",
+    "explain",
     "export",
     "generate",
     "import_gtfs",

@@ -1,12 +1,16 @@
 """Verifies and prices a result, or a solution made by hand."""
 
 import os
-from collections.abc import Mapping
-from contextlib import closing
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+from pyrail.api.finalize import checked_result
 from pyrail.api.load import Blockades, Instance, Source, load
+from pyrail.api.request import check_time_limit
+from pyrail.api.save import save
 from pyrail.core.context import Context
 from pyrail.core.result import Result
 from pyrail.core.solution import Verdict
@@ -19,12 +23,13 @@ from pyrail.engine.solve import Engine
 from pyrail.engine.workers import Workers
 from pyrail.errors import InputError, ModelError
 from pyrail.files.read import type_tables
-from pyrail.files.results import read_result
+from pyrail.files.results import check_destination, read_result
 from pyrail.files.schema import Tables
 from pyrail.files.spellings import spelt_as
 
 Given = str | os.PathLike[str] | Result | Tables | minizinc.Result
 
+_EXPLAIN_SECONDS = 45.0
 _TABLE_FILES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
@@ -36,6 +41,8 @@ def check(
     blockade: Blockades | None = None,
     rules: RulesSource | None = None,
     workers: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    time_limit: float | None = None,
 ) -> Verdict:
     """Validate an instance. With a result, verify and price that.
 
@@ -46,21 +53,41 @@ def check(
         blockade: As for `load`.
         rules: As for `load`.
         workers: Processes to work in. Default: one for each core.
+        out: A folder or `.xlsx` workbook for the whole result and its report, as `solve` writes
+            them. A solution that breaks a rule is written too, if it can be priced.
+        time_limit: With `out`, seconds for the figures of each work, after the check. Default: 45.
 
     Example:
         >>> result = pyrail.solve("junction-traffic")
         >>> pyrail.check("junction-traffic", result).valid
         True
     """
-    instance, models = load(instance, settings, rules=rules, blockade=blockade), Models.load()
-    with closing(Workers(workers)) as pool:
-        context = Context(Engine(models), pool, own=instance.own_rules(models))
-        if result is not None:
-            context.method, tables = solution_of(instance, result)
+    began, instance = time.monotonic(), load(instance, settings, rules=rules, blockade=blockade)
+    check_time_limit(time_limit)
+    if out is not None and result is None:
+        raise InputError("--out writes the result of a plan. Give the plan after the instance.")
+    with checking(instance, workers) as context:
+        if result is None:
+            if context.own:
+                context.own.verify(context)
+            return Verdict(warnings=(*instance.dataset.warnings, *context.warnings))
+        context.method, tables = solution_of(instance, result)
+        if out is None:
             return instance.verdict(tables, context)
-        if context.own:
-            context.own.verify(context)
-        return Verdict(warnings=(*instance.dataset.warnings, *context.warnings))
+        check_destination(Path(out).expanduser(), instance.path)
+        context.explain_seconds = time_limit or _EXPLAIN_SECONDS
+        verdict = instance.verdict(tables, context)
+    if verdict.objective is not None:
+        seconds = time.monotonic() - began
+        save(instance, checked_result(instance, context.method, tables, verdict, seconds), out)
+    return verdict
+
+
+@contextmanager
+def checking(instance: Instance, workers: int | None) -> Iterator[Context]:
+    """With the shipped models, and the instance's own rules."""
+    with closing(Workers(workers)) as pool:
+        yield Context(Engine(models := Models.load()), pool, own=instance.own_rules(models))
 
 
 def solution_of(instance: Instance, given: Given) -> tuple[str, Tables]:

@@ -4,6 +4,7 @@ import math
 import platform
 from dataclasses import asdict, replace
 
+from pyrail.api.load import Instance
 from pyrail.api.request import Request
 from pyrail.core.context import Context
 from pyrail.core.result import Result
@@ -15,6 +16,7 @@ from pyrail.engine.runtime.discovery import driver_for
 from pyrail.engine.solve import Engine
 from pyrail.errors import EngineError, OutOfTimeError
 from pyrail.files.schema import Tables
+from pyrail.files.write import settings_record
 from pyrail.version import __version__
 
 # Solvers hold their constraints to about a millionth.
@@ -113,6 +115,32 @@ class Finalizer:
         if result.objective is None:
             return result
         return replace(result, summary=tuple(instance.planner.summary(instance.data, result)))
+
+
+def checked_result(
+    instance: Instance, method: str, tables: Tables, verdict: Verdict, seconds: float
+) -> Result:
+    """The result of a solution that was only checked. `method` made it, if that is known."""
+    needed = {table.name for table in instance.planner.schema.outputs if not table.optional}
+    result = Result(
+        kind=instance.kind,
+        name=instance.name,
+        method=method or "by hand",
+        solver="",
+        status=Status.FEASIBLE if verdict.valid else Status.UNKNOWN,
+        objective=verdict.objective,
+        seconds=seconds,
+        costs=dict(verdict.costs),
+        metrics=dict(verdict.metrics),
+        settings=settings_record(instance.settings),
+        versions={"pyrail": __version__, "python": platform.python_version()},
+        valid=verdict.valid,
+        faults=tuple(map(str, verdict.faults)),
+        warnings=(*instance.dataset.warnings, *verdict.warnings),
+        tables={n: rows for n, rows in tables.items() if len(rows) or n in needed}
+        | dict(verdict.tables),
+    )
+    return replace(result, summary=tuple(instance.planner.summary(instance.data, result)))
 
 
 def _cost(verdict: Verdict) -> float:

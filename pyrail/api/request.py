@@ -28,6 +28,11 @@ from pyrail.files.write import settings_record
 _LEEWAY_SHARE, LEEWAY_SECONDS = 0.05, 2.5
 
 
+def check_time_limit(seconds: float | None) -> None:
+    if seconds is not None and not seconds > 0:
+        raise InputError(f"The time limit must be above 0 seconds, not {seconds:g}.")
+
+
 @dataclass(frozen=True)
 class Request:
     """One solve. It holds all that it needs, so it can be sent to a worker."""
@@ -60,8 +65,7 @@ class Request:
                 f'{instance.kind} has no method "{method}".{did_you_mean(chosen, known)}'
                 f" It has {', '.join(known)}."
             )
-        if time_limit is not None and not time_limit > 0:
-            raise InputError(f"The time limit must be above 0 seconds, not {time_limit:g}.")
+        check_time_limit(time_limit)
         if seed < 0:
             raise InputError(f"The seed must be 0 or more, not {seed}.")
         edited = Models.load()

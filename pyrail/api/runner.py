@@ -66,6 +66,10 @@ def execute(
                 progress(run.progress)
         finalizer.context.deadline = max(cutoff, time.monotonic() + LEEWAY_SECONDS)
         finalizer.context.interim = False
+        if run.explain_seconds is not None and not run.stop.is_set():
+            # A run that has ended early is not kept waiting long.
+            finalizer.context.explain_seconds = min(run.explain_seconds, 1 + run.elapsed / 2)
+            finalizer.context.explain_by = run.began + request.time_limit - LEEWAY_SECONDS
         result = finalizer.result()
         failure = failure or (None if result.tables else run.failure)
         result = replace(result, interrupted=run.stop.is_set(), error=str(failure or ""))

@@ -66,7 +66,7 @@ def report_page(instance: Instance, result: Result) -> Page:
         provenance=(
             ("Status", str(result.status)),
             ("Method", result.method),
-            ("Solver", result.solver),
+            *[("Solver", result.solver)] * bool(result.solver),
             ("Seconds", f"{result.seconds:.1f}"),
             *result.versions.items(),
         ),

@@ -12,8 +12,10 @@ from pyrail.cli.check import check
 from pyrail.cli.compare import compare
 from pyrail.cli.console import complain
 from pyrail.cli.contingency import contingency
+from pyrail.cli.diff import diff
 from pyrail.cli.doctor import doctor
 from pyrail.cli.examples import examples
+from pyrail.cli.explain import explain
 from pyrail.cli.export import export
 from pyrail.cli.generate import generate
 from pyrail.cli.import_gtfs import import_gtfs
@@ -33,6 +35,8 @@ app = typer.Typer(
 for _command in (
     solve,
     check,
+    explain,
+    diff,
     compare,
     export,
     contingency,

@@ -34,6 +34,17 @@ def print_costs(objective: float, costs: Mapping[str, float]) -> None:
     say(f"Cost {figure(objective)}{': ' * bool(parts)}{', '.join(parts)}.")
 
 
+def print_frame(frame: Any) -> None:
+    """A DataFrame after a blank line, with whole trains and without its empty columns."""
+    from pyrail.files.write import display
+    from pyrail.report.text import number, whole_trains
+
+    shown = display(whole_trains(frame)).map(lambda c: number(c) if isinstance(c, float) else c)
+    if len(shown := shown.loc[:, shown.ne("").any()]):
+        say()
+        print_table([name.replace("_", " ") for name in shown], shown.to_numpy().tolist())
+
+
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     """Aligned columns, never cut or wrapped, so that a script can read them too."""
     from rich.cells import cell_len
@@ -42,7 +53,7 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None
     columns = []
     for cells in zip(*lines, strict=True):
         width = max(map(cell_len, cells))
-        numbers = all(re.fullmatch(r"[-\d.,]+", cell) for cell in cells[1:])
+        numbers = all(re.fullmatch(r"[-\d.,]*", cell) for cell in cells[1:])
         gaps = [(cell, " " * (width - cell_len(cell))) for cell in cells]
         columns.append([gap + cell if numbers else cell + gap for cell, gap in gaps])
     for cells in zip(*columns, strict=True):

@@ -56,6 +56,7 @@ InstanceName = Annotated[
 NewPlace = Annotated[
     Path, typer.Argument(metavar="PATH", help="A new folder, or a workbook that ends in .xlsx.")
 ]
+PLAN = "A result, a plan made by hand, or the word listed for the list as it stands."
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on stdout.")]
 
 _SOLVERS = f"{', '.join(bundled.SOLVERS)}, or another of an installed MiniZinc."

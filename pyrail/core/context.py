@@ -46,6 +46,10 @@ class Context:
     phase: str = "starting"
     #: Whether a check is for a run that goes on, and so may put off what the objective can spare.
     interim: bool = False
+    #: How long a check may then work on figures that explain the solution, and by when it must
+    #: have done. None: it gives none. A run holds here what it has reserved for them.
+    explain_seconds: float | None = None
+    explain_by: float = float("inf")
     #: The user's own rules, if there are any.
     own: "OwnRules | None" = None
     warnings: list[str] = field(default_factory=list)

@@ -2,6 +2,10 @@
 
 import math
 
+import pandas as pd
+
+_TRAINS = ("cancelled", "rerouted", "shifted", "lost")
+
 
 def number(value: float) -> str:
     """With thousands separators, and as few decimals as its size calls for. NaN gives a blank."""
@@ -16,3 +20,8 @@ def number(value: float) -> str:
 def count(many: int, noun: str) -> str:
     """Such as `1 train` or `1,200 trains`."""
     return f"{many:,} {noun}{'s' * (many != 1)}"
+
+
+def whole_trains(frame: pd.DataFrame) -> pd.DataFrame:
+    """The models split trains, and readers do not."""
+    return frame.round({name: 0 for name in frame if name.removeprefix("trains_") in _TRAINS})

@@ -45,6 +45,24 @@ def broken_rules(instance: RenewalInstance, plan: Plan, done: Occupations) -> It
     yield from _budgets(instance, plan)
 
 
+def job_faults(instance: RenewalInstance, plan: Plan, name: str) -> Iterator[str]:
+    """What one work or project breaks of its own rules."""
+    if (k := instance.work_index.get(name)) is not None:
+        yield from _work(instance, instance.works[k], plan.placements[k])
+    for project in (project for project in instance.projects if project.name == name):
+        yield from _project(instance, project, plan)
+        for w in filter(plan.starts.__getitem__, project.tasks):
+            yield from _task(instance, w, int(plan.starts[w]))
+
+
+def joint_faults(instance: RenewalInstance, plan: Plan, done: Occupations) -> Iterator[Fault]:
+    """Of all other rules but resources, among some of the plan's occupations."""
+    for table, rule in (("embargoes", _embargoes), ("exclusions", _exclusions), ("ties", _ties)):
+        yield from rule(instance, done) if instance.rows(table) else ()
+    yield from _overlap(instance, done)
+    yield from _budgets(instance, plan)
+
+
 def _project(instance: RenewalInstance, project: Project, plan: Plan) -> Iterator[str]:
     starts = plan.starts
     missing = [instance.tasks[w].name for w in project.tasks if not starts[w]]

@@ -105,6 +105,11 @@ TASK = (Column("project", Cell.TEXT, "The project"), Column("task", Cell.TEXT, "
 START = Column("start_period", Cell.WHOLE, "The period in which it starts", minimum=None)
 #: What a result adds to the user's list.
 ADDED = ("status", "listed_first_day", "listed_last_day", "moved_days", "class", "reason")
+#: And, once it is explained, these.
+FIGURES = (
+    *("cost_alone", "cost_in_plan", "trains_cancelled", "trains_rerouted", "shares_with"),
+    *("move_saves", "cost_alone_exact", "cost_in_plan_exact", "move_saves_exact"),
+)
 
 WORKS = Table(
     "works",
@@ -174,7 +179,7 @@ WORKS = Table(
     optional=True,
     keeps_raw=True,
     skip_setting="incomplete",
-    carried=ADDED,
+    carried=(*ADDED, *FIGURES),
 )
 
 TABLES = (

@@ -32,6 +32,10 @@ PricingOf = Callable[[Footprints, Run], Pricing | None]
 
 def judge_of(instance: RenewalInstance, run: Run) -> Judge:
     activities, run.phase = activities_of(instance), "compiling the rules"
+    # For the figures that explain the plan. A short run needs its time for the search.
+    limit = run.deadline - run.began
+    run.explain_seconds = min(limit * (0.03 if limit <= 60.5 else 0.12), 120.0)
+    run.reserve(run.explain_seconds)
     # For the last check and the report.
     run.reserve(
         min(run.remaining / 10, 1 + len(activities.tasks) / 400 + instance.horizon.days / 200)

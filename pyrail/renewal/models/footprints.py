@@ -127,14 +127,13 @@ class Footprints:
     def placed(self, w: int, start: int) -> dict[int, int]:
         """By day, the pieces of an activity that starts then."""
         if start and (w, start) not in self._placed:
-            self._placed[w, start] = dict(self._pieces_from(w, start))
+            self._placed[w, start] = dict(self.between(w, *self.activities.tasks[w].span(start)))
         return self._placed.get((w, start), {})
 
-    def _pieces_from(self, w: int, start: int) -> Iterator[tuple[int, int]]:
+    def between(self, w: int, begins: int, ends: int) -> Iterator[tuple[int, int]]:
+        """Each day and piece of an activity that works from the one second to the other."""
         seconds = self.activities.horizon.seconds
-        begins, ends = (
-            min(max(0, int(at)), seconds) for at in self.activities.tasks[w].span(start)
-        )
+        begins, ends = (min(max(0, int(at)), seconds) for at in (begins, ends))
         for day in range(begins // DAY, -(-ends // DAY)):
             span = max(0, begins - day * DAY), min(DAY, ends - day * DAY)
             if piece := self.piece(self.pattern_of[w], day, *span):

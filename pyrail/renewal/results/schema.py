@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from pyrail.files.schema import ITERATIONS, Cell, Column, Table
 from pyrail.renewal.data.schema import START, TASK, date_column, text_column
+from pyrail.renewal.results.analysis.job_figures import MOST_RELATIONS
 from pyrail.renewal.results.restrictions import CLASSES
 
 _CLASS = Column(
@@ -22,6 +23,26 @@ def _trains(name: str, meaning: str) -> Column:
 def _moment(name: str, meaning: str) -> Column:
     return Column(name, Cell.MOMENT, meaning, optional=True)
 
+
+def _figure(name: str, meaning: str, unit: str = "") -> Column:
+    return Column(name, Cell.NUMBER, meaning, unit, optional=True, minimum=None)
+
+
+_FIGURES = (
+    _figure("cost_alone", "Its traffic cost with no other work or project"),
+    _figure("cost_in_plan", "What the plan's traffic cost falls by without it"),
+    _figure("trains_cancelled", "What the plan's cancellations fall by without it", "trains"),
+    _figure("trains_rerouted", "What the plan's rerouted trains fall by without it", "trains"),
+    text_column("shares_with", "The works and projects on one of its links at the same time"),
+    text_column("cost_alone_exact", "yes, or no for an estimate"),
+    text_column("cost_in_plan_exact", "yes, or no for an estimate. It holds for the trains too"),
+)
+_JOB = Column("work", Cell.TEXT, "The work or project")
+_EFFECT = (
+    _figure("cancelled", "Extra cancellations", "trains"),
+    _figure("rerouted", "Extra trains off their fastest route", "trains"),
+    Column("exact", Cell.FLAG, "Whether the row's figures are exact", optional=True),
+)
 
 OUTPUTS = (
     Table(
@@ -50,6 +71,9 @@ OUTPUTS = (
             ),
             text_column("class", "The gravest class of restriction in which it has a part"),
             text_column("reason", "Why it is skipped or cancelled"),
+            *_FIGURES,
+            _figure("move_saves", "What the plan would cost more with it back on its listed dates"),
+            text_column("move_saves_exact", "yes, or no for an estimate"),
         ),
         optional=True,
         keeps_raw=True,
@@ -77,6 +101,8 @@ OUTPUTS = (
             Column("start", Cell.MOMENT, "When its first task starts", blank=True),
             Column("end", Cell.MOMENT, "When its last task ends", blank=True),
             Column("reason", Cell.TEXT, "Why it is cancelled", blank=True),
+            text_column("class", "The gravest class of restriction in which it has a part"),
+            *_FIGURES,
         ),
         optional=True,
     ),
@@ -116,6 +142,47 @@ OUTPUTS = (
             *TASK,
             Column("from_period", Cell.WHOLE, "Its earlier start", blank=True, minimum=None),
             Column("to_period", Cell.WHOLE, "Its start now. Blank: cancelled", blank=True),
+        ),
+        optional=True,
+    ),
+    Table(
+        "overruns",
+        "What happens if a work or project runs on, and all else stays as planned",
+        (
+            _JOB,
+            Column("overrun", Cell.TEXT, "10%, or a week"),
+            Column("end", Cell.MOMENT, "When it then ends"),
+            _figure("extra_cost", "Extra traffic cost within the horizon"),
+            *_EFFECT,
+            text_column("clashes", "What it then meets on a link or breaks a rule with, and why"),
+        ),
+        optional=True,
+    ),
+    Table(
+        "starts",
+        "The other days on which a work or project could begin, for as many as there was time for",
+        (
+            _JOB,
+            text_column("variant", "Its variant"),
+            date_column("first_day", "The day on which it would begin", optional=False),
+            Column("planned", Cell.FLAG, "Whether this is the plan"),
+            _figure("extra_cost", "What the plan would then cost more"),
+            *_EFFECT,
+            text_column("barred", "The first rule that this would break"),
+        ),
+        optional=True,
+    ),
+    Table(
+        "affected",
+        f"Each day's worst-hit relations, {MOST_RELATIONS} at most",
+        (
+            date_column("date", "The day", optional=False),
+            Column("relation", Cell.TEXT, "The relation"),
+            text_column("from", "The name of its origin"),
+            text_column("to", "The name of its destination"),
+            *_EFFECT[:2],
+            _trains("shifted", "Extra shifts of one traffic period"),
+            text_column("way", "Where rerouted trains leave their route, pass, and join it again"),
         ),
         optional=True,
     ),

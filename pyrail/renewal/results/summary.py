@@ -1,6 +1,6 @@
 """A plan in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -8,6 +8,7 @@ from pyrail.core.result import Result
 from pyrail.renewal.data.instance import RenewalInstance
 from pyrail.renewal.data.plan import as_listed
 from pyrail.renewal.results.tables import plan_in
+from pyrail.renewal.results.wording import some_of
 from pyrail.report.text import number
 
 _MOST_NAMED = 5
@@ -19,11 +20,6 @@ def summary(instance: RenewalInstance, result: Result) -> list[str]:
     if peaks := [f"{name} {number(peak)}" for name, peak in result.metrics["peaks"].items()]:
         lines.append(f"Peak use: {', '.join(peaks)}.")
     return [*lines, *_moves(result)]
-
-
-def some_of(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def _cancelled(table: pd.DataFrame, column: str) -> Iterator[str]:
@@ -52,9 +48,9 @@ def _works(instance: RenewalInstance, result: Result, cost: str) -> Iterator[str
     ):
         saving = f"{number(saved)} ({saved / listed:.1%})"
         yield f"That saves {saving} on the list as it stands, which costs {number(listed)}."
-    if metrics["works_fixed"] and "fixed_works_cost" in metrics:
+    if (fixed := metrics["works_fixed"]) and "fixed_works_cost" in metrics:
         yield (
-            f"The {metrics['works_fixed']} fixed works cost the trains"
+            f"The {'fixed work costs' if fixed == 1 else f'{fixed} fixed works cost'} the trains"
             f" {number(metrics['fixed_works_cost'])},"
             f" and those that may move {number(metrics['movable_works_cost'])} more."
         )

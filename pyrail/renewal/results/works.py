@@ -10,7 +10,7 @@ from pyrail.files.dates import format_moment
 from pyrail.files.sheet import fold
 from pyrail.renewal.data.instance import RenewalInstance
 from pyrail.renewal.data.plan import Placement, Plan, as_listed
-from pyrail.renewal.data.schema import ADDED
+from pyrail.renewal.data.schema import ADDED, FIGURES
 from pyrail.renewal.data.works.shifts import nth_day
 from pyrail.renewal.data.works.work import Shifts, Work
 
@@ -18,9 +18,15 @@ _DATES = ("first_day", "last_day")
 
 
 def work_table(
-    instance: RenewalInstance, plan: Plan, classes: Mapping[str, str], reasons: Mapping[str, str]
+    instance: RenewalInstance,
+    plan: Plan,
+    classes: Mapping[str, str],
+    reasons: Mapping[str, str],
+    figures: Mapping[str, Mapping[str, Any]],
 ) -> pd.DataFrame:
-    """`classes` and `reasons` for cancelling are by the works' names."""
+    """`classes`, `reasons` for cancelling and `figures` are by the works' names."""
+    traffic = any("cost_alone" in cells for cells in figures.values())
+    blanks = dict.fromkeys(FIGURES if traffic else ["shares_with"] * bool(figures), "")
     table, headings = _own_columns(instance), instance.dataset.headings["works"]
     first, last = (headings.get(name, name) for name in _DATES)
     rows = table.assign(**{name: "" for name in (first, last) if name not in table}).to_dict(
@@ -36,7 +42,7 @@ def work_table(
                 for name in _DATES
             ]
         row |= dict.fromkeys(ADDED, "") | dict(zip(ADDED[1:3], listed, strict=True))
-        row |= {"status": "skipped", "reason": instance.skipped.get(number, "")}
+        row |= {"status": "skipped", "reason": instance.skipped.get(number, "")} | blanks
     for work, at in zip(instance.works, plan.placements, strict=True):
         for v, variant in enumerate(work.variants):
             for row in map(rows.__getitem__, variant.rows):
@@ -47,6 +53,7 @@ def work_table(
                     row["reason"] = f'the variant "{work.variants[at.variant].name}" is chosen'
                 else:
                     row |= _status(work, at) | {"class": classes.get(work.name, "")}
+                    row |= figures.get(work.name, {})
                     dates = row["listed_first_day"], row["listed_last_day"]
                     kept = at.first_day == variant.shifts.listed
                     row[first], row[last] = dates if kept else _dates(variant.shifts, at.first_day)
@@ -56,7 +63,7 @@ def work_table(
 def _own_columns(instance: RenewalInstance) -> pd.DataFrame:
     """Less what an earlier result added. A user's column with one of our names is renamed."""
     table = instance.dataset.raw["works"]
-    clashing = [heading for heading in table if fold(heading) in map(fold, ADDED)]
+    clashing = [heading for heading in table if fold(heading) in map(fold, ADDED + FIGURES)]
     if "listed_first_day" in instance.dataset.headings["works"]:
         return table.drop(columns=clashing)
     return table.rename(columns={heading: f"{heading} as listed" for heading in clashing})

@@ -148,6 +148,10 @@ class LowerLevel:
             raise OutOfTimeError(f"The time limit cut short this phase: {context.phase}.")
         return [known[scenario] for scenario in scenarios]
 
+    def solved(self, scenario: DayScenario) -> SolvedDay | None:
+        """None unless it is at hand."""
+        return self._known.get(scenario)
+
     def _forget(self, but: Collection[DayScenario]) -> None:
         """Flows take room, so only the latest stay."""
         for scenario in list(self._known)[:-_KEPT_DAYS]:
