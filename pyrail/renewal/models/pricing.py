@@ -15,6 +15,7 @@ from pyrail.traffic.methods.lower_level import DayScenario, LowerLevel, SolvedDa
 
 #: The cost of a day that an edited traffic model cannot solve.
 UNSOLVABLE = 1e9
+VOID = -1e30
 
 
 class Loss(NamedTuple):
@@ -40,6 +41,13 @@ def stacked(vectors: Sequence[Sparse], size: int) -> sparse.csr_array:
     values = np.concatenate([np.zeros(0), *(vector.values for vector in vectors)])
     ends = np.cumsum([0, *(len(vector.at) for vector in vectors)])
     return sparse.csr_array((values, at, ends), (len(vectors), size))
+
+
+def cut_values(cuts: Sequence[Cut], day_types: Sequence[str], capacities: Floats) -> Floats:
+    """By day and cut. That of a cut for another type of day is far below all others."""
+    prices = stacked([cut.prices for cut in cuts], capacities.shape[1])
+    fits = np.equal.outer(np.array(day_types, str), np.array([c.day_type for c in cuts], str))
+    return np.where(fits, [cut.intercept for cut in cuts] - (prices @ capacities.T).T, VOID)
 
 
 class Pricing(Protocol):

@@ -1,7 +1,7 @@
 """The linear relaxation of `bilevel.mzn`, with cuts added where it is too low (Kelley's method)."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import highspy
@@ -11,111 +11,84 @@ from scipy import sparse
 from pyrail.engine.matrix import Floats, add_rows, read_matrix
 from pyrail.renewal.methods.incumbent import Incumbent
 from pyrail.renewal.models.bilevel import BILEVEL_MODEL, BilevelModel
-from pyrail.renewal.models.pricing import Cut, TrafficPricing, stacked
+from pyrail.renewal.models.pricing import Cut, TrafficPricing, cut_values
 
 # The linear programs hold only to about a millionth.
 _SAFETY = 1e-6
-# It ends when cuts would raise it by less than this share.
-_WORTH = 1e-5
+# It ends when cuts would raise it by less than this share. It prices days for new cuts when the
+# known ones would raise it by less than so many times that.
+_WORTH, _WORTH_PRICING = 1e-4, 100
 
 
 class Relaxation:
-    #: Compiling must not be cut short, and it ends by itself.
-    APPETITE = 3.5
-
-    def __init__(
-        self, incumbent: Incumbent, pricing: TrafficPricing, known: Callable[[], Sequence[Cut]]
-    ) -> None:
-        """`known` gives the cuts that the search has found so far."""
-        self._incumbent, self._pricing, self._known = incumbent, pricing, known
-        self._highs: highspy.Highs | None = None
-        self._cuts: list[Cut] = []
-        self.done = False
-
-    def _compile(self, seconds: float) -> highspy.Highs:
-        run, rules = self._incumbent.run, self._incumbent.judge.rules
-        self._model = BilevelModel(self._incumbent.domains, self._pricing)
+    def __init__(self, incumbent: Incumbent, pricing: TrafficPricing, cuts: Sequence[Cut]) -> None:
+        """`cuts` are those that the search has found."""
+        run, rules = incumbent.run, incumbent.judge.rules
+        self._incumbent, self._pricing, self._cuts = incumbent, pricing, list(cuts)
+        self._model = model = BilevelModel(incumbent.domains, pricing)
+        self._types = [pricing.footprints.kinds[day.settled.kind].day_type for day in model.days]
         models = run.engine.models if rules.light else replace(run.engine.models, own={})
         self._own = 0.0 if rules.light else rules.least_own_cost
-        engine, problem = (
-            replace(run.engine, solver="highs", models=models),
-            self._model.problem(open_to_cuts=True),
-        )
-        matrix = read_matrix(engine.flatten(problem, seconds, run.poll), BILEVEL_MODEL)
+        engine = replace(run.engine, solver="highs", models=models)
+        text = engine.flatten(model.problem(open_to_cuts=True), run.remaining, run.poll)
+        matrix = read_matrix(text, BILEVEL_MODEL)
         assert matrix is not None, "the incumbent is a solution"
-        run.solvers[BILEVEL_MODEL], self._columns = "highs", matrix.columns
-        return matrix.to_highs()
+        run.solvers[BILEVEL_MODEL], self._highs = "highs", matrix.to_highs()
+        self._reached, self._costs = matrix.columns["reached"], matrix.columns["day_cost"]
 
     def improve(self, seconds: float, rounds: int) -> None:
-        run, until, self.done = self._incumbent.run, time.monotonic() + seconds, True
-        highs = self._highs = self._highs or self._compile(min(seconds, run.remaining))
-        self._add(np.zeros(highs.getNumCol()), self._incumbent.days)
+        run, highs, days = self._incumbent.run, self._highs, self._model.days
+        until = time.monotonic() + min(seconds, run.remaining)
+        best = [self._pricing.capacity(self._incumbent.days[day.day]) for day in days]
+        self._add_cuts(np.array(best), np.zeros(len(days)))
         for _ in range(rounds):
             highs.setOptionValue(
-                "time_limit",
-                highs.getRunTime() + max(0, min(until - time.monotonic(), run.remaining)),
+                "time_limit", highs.getRunTime() + max(0, until - time.monotonic())
             )
             highs.run()
             run.poll()
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                break
-            value = highs.getObjectiveValue()
-            run.prove(value - _SAFETY * abs(value) + self._own, "relaxation", covers_own_cost=True)
-            x, worth = np.array(highs.getSolution().col_value), _WORTH * abs(value) + 1e-6
-            if self._add(x) <= 100 * worth and self._add(x, price=True) <= worth:
                 return
-        self.done = False
-
-    def _add(self, x: Floats, at: Sequence[object] = (), price: bool = False) -> float:
-        """Each day's most violated cut; of the known ones, or by its `price`. Returns their sum."""
-        model, pricing, reached = self._model, self._pricing, x[self._columns["reached"]]
-        if not model.days:
-            return 0.0
-        levels = np.split(reached, model.first_level[1:-1])
-        left = np.array(
-            [
-                (d.capacity - own @ d.steps).clip(0)
-                for d, own in zip(model.days, levels, strict=True)
-            ]
-        )
-        if at:
-            left = np.array([pricing.capacity(self._incumbent.days[day.day]) for day in model.days])
-        types = [pricing.footprints.kinds[day.settled.kind].day_type for day in model.days]
-        if price:
-            scenarios = list(map(pricing.lower.scenario, types, left))
-            solved = pricing.lower.solve(
-                scenarios, self._incumbent.run, self._incumbent.run.deadline
+            value, x = highs.getObjectiveValue(), np.array(highs.getSolution().col_value)
+            run.prove(value - _SAFETY * abs(value) + self._own, "relaxation", covers_own_cost=True)
+            levels = zip(
+                days, np.split(x[self._reached], self._model.first_level[1:-1]), strict=False
             )
-            found = {
-                s: pricing.cut(s, day) for s, day in zip(scenarios, solved, strict=True) if day
-            }
-            self._cuts += {
-                (round(c.intercept, 6), c.prices.at.tobytes()): c for c in found.values()
-            }.values()
-        cuts = [*self._known(), *self._cuts]
-        values = [cut.intercept for cut in cuts] - (
-            stacked([c.prices for c in cuts], left.shape[1]) @ left.T
-        ).T
-        values[np.not_equal.outer(types, np.array([cut.day_type for cut in cuts], str))] = -np.inf
-        costs, plain = (
-            self._columns["day_cost"],
-            [pricing.plain[day.settled.kind] for day in model.days],
+            left = np.array([(day.capacity - own @ day.steps).clip(0) for day, own in levels])
+            worth = _WORTH * abs(value) + 1e-6
+            if self._add_cuts(left, x[self._costs]) <= _WORTH_PRICING * worth:
+                self._price(left)
+                if self._add_cuts(left, x[self._costs]) <= worth:
+                    return
+
+    def _price(self, capacities: Floats) -> None:
+        """The relaxation's days are blends of real ones, and have cuts of their own."""
+        pricing, run = self._pricing, self._incumbent.run
+        scenarios = list(map(pricing.lower.scenario, self._types, capacities))
+        solved = zip(scenarios, pricing.lower.solve(scenarios, run, run.deadline), strict=True)
+        cuts = [*self._cuts, *(pricing.cut(scenario, day) for scenario, day in solved if day)]
+        self._cuts = list(
+            {(c.day_type, round(c.intercept, 6), c.prices.at.tobytes()): c for c in cuts}.values()
         )
-        short = values.max(axis=1, initial=-np.inf) - plain - x[costs]
-        rows = [
+
+    def _add_cuts(self, capacities: Floats, costs: Floats) -> float:
+        """Add each day's most violated cut, and return by how much they are in all."""
+        model, cuts = self._model, self._cuts
+        if not (model.days and cuts):
+            return 0.0
+        plain = [self._pricing.plain[day.settled.kind] for day in model.days]
+        values = cut_values(cuts, self._types, capacities)
+        short = values.max(axis=1) - plain - costs
+        if rows := [
             model.on_day(cuts[values[d].argmax()], d) for d in np.flatnonzero(short > 1e-6).tolist()
-        ]
-        if rows and self._highs:
-            at_ = np.concatenate(
-                [np.append(self._columns["reached"][r.levels], costs[r.day]) for r in rows]
+        ]:
+            at = np.concatenate(
+                [np.append(self._reached[r.levels], self._costs[r.day]) for r in rows]
             )
             factors = np.concatenate([np.append(-row.prices, 1) for row in rows])
             ends = np.cumsum([0, *(len(row.levels) + 1 for row in rows)])
-            matrix = sparse.csr_array((factors, at_, ends), (len(rows), len(x)))
+            matrix = sparse.csr_array((factors, at, ends), (len(rows), self._highs.getNumCol()))
             matrix.sum_duplicates()
-            add_rows(
-                self._highs,
-                matrix,
-                (np.array([row.floor for row in rows]), np.full(len(rows), np.inf)),
-            )
+            floors = np.array([row.floor for row in rows])
+            add_rows(self._highs, matrix, (floors, np.full(len(rows), np.inf)))
         return float(short.clip(0).sum())

@@ -49,8 +49,6 @@ class _Job:
 
 
 class Shares:
-    APPETITE = 1.0
-
     def __init__(
         self, incumbent: Incumbent, footprints: Mapping[int, Footprint], worth: Floats
     ) -> None:
@@ -89,7 +87,7 @@ class Shares:
                 self._jobs.append(_Job(j, rows, blocks, takes, rows[:0], *np.zeros((3, 0))))
         self._often, self._floors = often, dict[int, Loss]()
         self._fixed = float(self._pricing.costs(days).sum())
-        self.done, self._steps = False, 0
+        self._steps = 0
 
     def improve(self, seconds: float, rounds: int) -> None:
         """Pieces left for later count as free."""

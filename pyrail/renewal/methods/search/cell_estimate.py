@@ -59,12 +59,11 @@ class CellEstimate:
         by_length = np.argsort(self._shares.sum(axis=1), kind="stable")[1:].tolist()
         longest = {(self._pattern[e], self._type[e]): e for e in by_length}
         found: dict[int, Loss] = {}
-        self.priced_alone: list[Workday] = []
 
-        def price(entries: Sequence[int]) -> None:
+        def price(entries: Sequence[int]) -> list[Workday]:
             days = [Workday(self._kinds[self._type[e]], (int(self._piece[e]),)) for e in entries]
             found.update(zip(entries, self._pricing.losses(days), strict=True))
-            self.priced_alone += days
+            return days
 
         def like(entry: int) -> Loss:
             whole = longest[self._pattern[entry], self._type[entry]]
@@ -80,7 +79,8 @@ class CellEstimate:
             )
             return Loss(rest + values.sum(), Sparse(cells.size, cells.at, values))
 
-        price(list(longest.values()))
+        #: Each pattern's longest piece, on each type of day.
+        self.priced_whole = price(list(longest.values()))
         often = self._open.often[self._piece, self._type]
         others = sorted(
             set(by_length) - found.keys(), key=lambda e: -like(e).cost * (often[e] + 0.1)
@@ -88,6 +88,7 @@ class CellEstimate:
         while others and time.monotonic() < until:
             price(others[:_BATCH])
             del others[:_BATCH]
+        self.priced_share = len(found) / max(1, len(by_length))
         none = Loss(0.0, Sparse.of(np.zeros(1)))
         return [none, *(found.get(e) or like(e) for e in range(1, len(self._piece)))]
 

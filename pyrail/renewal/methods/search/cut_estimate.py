@@ -13,12 +13,10 @@ from pyrail.engine.matrix import Floats
 from pyrail.renewal.methods.search.day_costs import Losses
 from pyrail.renewal.methods.search.pieces import OpenPieces
 from pyrail.renewal.models.footprints import Workday
-from pyrail.renewal.models.pricing import Cut, TrafficPricing, stacked
+from pyrail.renewal.models.pricing import VOID, Cut, TrafficPricing, cut_values, stacked
 
 # The search's time for each move is in proportion to the cuts, so only the latest to count stay.
 _MOST_CUTS = 1024
-# Below any value that a cut of the right type of day has.
-_VOID = -1e30
 
 
 class CutEstimate:
@@ -31,13 +29,8 @@ class CutEstimate:
         """By day and cut."""
         pricing, kinds = self.pricing, self.pricing.footprints.kinds
         capacity = np.reshape([pricing.capacity(day) for day in days], (len(days), self._slots))
-        values = [cut.intercept for cut in cuts] - (
-            stacked([c.prices for c in cuts], self._slots) @ capacity.T
-        ).T
-        fits = np.equal.outer(
-            [kinds[day.kind].day_type for day in days], np.array([c.day_type for c in cuts], str)
-        )
-        return np.where(fits, values - np.array([[pricing.plain[day.kind]] for day in days]), _VOID)
+        values = cut_values(cuts, [kinds[day.kind].day_type for day in days], capacity)
+        return np.asarray(values - np.array([pricing.plain[day.kind] for day in days])[:, None])
 
     def guess(self, days: Sequence[Workday]) -> Floats:
         return np.asarray(self._values(self.cuts, days).max(axis=1, initial=0))
@@ -60,7 +53,7 @@ class CutEstimate:
             set(),
         )
         for i, (_, cost, _) in enumerate(solved):
-            best = int(np.where(kept, values[i], _VOID).argmax())
+            best = int(np.where(kept, values[i], VOID).argmax())
             if not kept[best] or values[i, best] < cost - 1e-6 * (1 + abs(cost)):
                 best = len(self.cuts) + i
             kept[best] = True

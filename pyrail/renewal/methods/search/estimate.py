@@ -3,6 +3,7 @@
 It has two forms, `CellEstimate` and `CutEstimate`, and takes whichever foresees new days better.
 """
 
+import logging
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,9 +16,11 @@ from pyrail.renewal.models.domains import Domains
 from pyrail.renewal.models.footprints import Workday
 from pyrail.renewal.models.pricing import Pricing, TrafficPricing
 
-# Cuts are right where the search has been, and too low elsewhere, which draws it there. So they
-# must be this much nearer than the cells.
-_CUTS_HANDICAP = 1.0
+_log = logging.getLogger(__name__)
+
+# Cuts are too low where the search has not been, which draws it there. So their error must be
+# this many times smaller than the cells'. Once it is as many times larger, they are dropped.
+_MARGIN = 1.5
 
 
 class Estimate:
@@ -30,21 +33,30 @@ class Estimate:
         self.cuts = (
             CutEstimate(self.pieces, pricing) if isinstance(pricing, TrafficPricing) else None
         )
-        self.by_cuts = False
+        #: Of the cells, and of the cuts.
+        self._errors = np.zeros(2)
         if self.cuts:
             # The first half of the horizon teaches, and the second tests.
-            self.cuts.learn([*self.cells.priced_alone, *days[: len(days) // 2]])
+            self.cuts.learn([*self.cells.priced_whole, *days[: len(days) // 2]])
             self._compare(days[len(days) // 2 :])
         self.learn(dict(enumerate(days)), 0)
+
+    @property
+    def by_cuts(self) -> bool:
+        return bool(self.cuts and self._errors[1] * _MARGIN + 1e-6 < self._errors[0])
 
     def _compare(self, days: Sequence[Workday]) -> None:
         """A move's worth is a difference of days, so an error that they share does no harm."""
         if self.cuts:
-            costs = self._pricing.costs(days)
-            errors = [
-                np.abs(np.diff(form.guess(days) - costs)).sum() for form in (self.cells, self.cuts)
-            ]
-            self.by_cuts = bool(errors[1] * _CUTS_HANDICAP < errors[0])
+            costs, forms = self._pricing.costs(days), (self.cells, self.cuts)
+            self._errors += [np.abs(np.diff(form.guess(days) - costs)).sum() for form in forms]
+            _log.debug("errors of cells and cuts: %s", self._errors)
+
+    def test(self, days: Sequence[Workday]) -> None:
+        """On a priced schedule that it has not learnt from."""
+        self._compare(days)
+        if self._errors[1] > _MARGIN * self._errors[0] + 1e-6:
+            self.cuts = None
 
     def learn(self, days: dict[int, Workday], seconds: float) -> None:
         """Take in priced days, by date. It may price more for about so long."""

@@ -10,7 +10,6 @@ import time
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import count, pairwise
 
 import numpy as np
@@ -36,8 +35,8 @@ _log = logging.getLogger(__name__)
 _HOT, _COLD, _POLISH, _INERTIA = 0.2, 0.01, 0.002, 0.001
 # The most of the time that stand-alone prices may take; and the annealing's share of the rest.
 _ESTIMATING, _ANNEALING = 0.2, 0.7
-# The bound's share of the time after that, and its steps when rounds are counted.
-_BOUNDING, _BOUND_STEPS = 0.25, 8
+# Each bound's share of the time left then; and its steps, when rounds are counted and at most.
+_BOUNDING, _RELAXING, _BOUND_STEPS, _MOST_BOUND_STEPS = 0.25, 0.85, 8, 300
 # For each task: the moves of a whole annealing, of a round when rounds are counted, of a polish.
 _MOST_MOVES, _ROUND_MOVES, _POLISH_MOVES = 1000, 6, 1.5
 # A round of annealing lasts at least so many times as long as pricing its result.
@@ -86,7 +85,7 @@ def search(incumbent: Incumbent, first: Schedule, exact: Exact, seconds: float) 
             time.monotonic() + pace.allow(seconds * _ESTIMATING),
         )
         estimate = Estimate(domains, incumbent.pricing, footprints.days(schedule), until)
-        _log.debug("by cuts: %s, alone: %s", estimate.by_cuts, len(estimate.cells.priced_alone))
+        _log.debug("by cuts: %s, alone: %s", estimate.by_cuts, estimate.cells.priced_share)
         run.phase = "compiling the search, which only the first run does"
         if not warmup.wait(pace.deadline, run.poll):
             run.warn("There was no time to compile the search. One longer run does that for good.")
@@ -150,6 +149,7 @@ class _Rounds:
             else:
                 incumbent.consider(schedule, "annealing")
             _log.debug("traffic %.0f, best %.0f", self.pricing.costs(days).sum(), incumbent.cost)
+            self.estimate.test(days)
             self.estimate.learn(
                 dict(enumerate(days)), pace.allow((time.monotonic() - proposed) / 2)
             )
@@ -180,21 +180,22 @@ class _Rounds:
             _log.debug("%s: %.0f", run.phase, incumbent.cost)
             idle = 0 if incumbent.cost < before else idle + 1
 
-    @cached_property
-    def _bound(self) -> Relaxation | Shares:
-        incumbent, estimate = self.incumbent, self.estimate
-        if (cuts := estimate.cuts) and estimate.by_cuts and incumbent.domains.size <= _MOST_RELAXED:
-            return Relaxation(incumbent, cuts.pricing, lambda: cuts.cuts)
-        return Shares(incumbent, estimate.pieces.footprints, estimate.cells.dearest_by_piece())
-
     def _raise_bound(self) -> None:
-        incumbent, run, pace = self.incumbent, self.run, self.pace
-        if not incumbent.edited and pace.affords(1):
-            run.phase = "proving a bound"
-            with run.recovering(), suppress(OutOfTimeError):
-                seconds = pace.allow(pace.left * _BOUNDING * self._bound.APPETITE)
-                self._bound.improve(seconds, _BOUND_STEPS if pace.rounds else 10**6)
-            _log.debug("bound %s", run.bound)
+        incumbent, estimate, run, pace = self.incumbent, self.estimate, self.run, self.pace
+        if incumbent.edited or not pace.affords(1):
+            return
+        run.phase, steps = "proving a bound", _BOUND_STEPS if pace.rounds else _MOST_BOUND_STEPS
+        with run.recovering(), suppress(OutOfTimeError):
+            shares = Shares(
+                incumbent, estimate.pieces.footprints, estimate.cells.dearest_by_piece()
+            )
+            relaxed = estimate.by_cuts and incumbent.domains.size <= _MOST_RELAXED
+            shares.improve(pace.allow(pace.left * _BOUNDING), _BOUND_STEPS if relaxed else steps)
+            _log.debug("bound by shares %s", run.bound)
+            if relaxed and estimate.cuts:
+                relaxation = Relaxation(incumbent, estimate.cuts.pricing, estimate.cuts.cuts)
+                relaxation.improve(pace.allow(pace.left * _RELAXING), steps)
+        _log.debug("bound %s", run.bound)
 
     def _resolve(self, kind: str) -> None:
         incumbent, moves, self.run.phase = (
