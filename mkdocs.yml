@@ -27,7 +27,7 @@ nav:
   - Home: index.md
   - Getting started: [install.md, tutorial.md]
   - How to: [how-to/]
-  - Planners: [renewal.md, traffic.md, disruption.md, metro.md, cargo.md]
+  - Planners: [works.md, renewal.md, traffic.md, disruption.md, metro.md, cargo.md]
   - Notebooks: [notebooks/]
   - Guides: [files.md, gtfs.md, commands.md, python.md, own-rules.md, cookbook.md, models.md, solvers.md]
   - Formulations: [formulations/]

@@ -19,7 +19,7 @@ class Benders:
         self._incumbent, self._pricing = incumbent, pricing
         self._whole = domains is incumbent.domains
         self.model = BilevelModel(domains, pricing)
-        self.model.learn(self.model.seeds())
+        self.model.seed()
 
     def iterate(self, step: str, seconds: float, rounds: int | None = None) -> Status:
         """Optimal or infeasible if that is proven, for these domains."""

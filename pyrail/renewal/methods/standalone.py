@@ -23,7 +23,7 @@ from pyrail.renewal.models.proxy import literal_problem, proxy_problem, suits_of
 from pyrail.traffic.methods.single_day import NO_SOLUTION
 
 # Each piece that a part could put on a day is priced for it, and this many take a minute at most.
-_MOST_SEEDS = 600
+_MOST_SEEDS = 1000
 
 
 def _problem(instance: RenewalInstance, run: Run) -> Problem:
@@ -51,8 +51,8 @@ def _problem(instance: RenewalInstance, run: Run) -> Problem:
     if (pricing := traffic_pricing(footprints, run)) is None:
         raise InputError(NO_SOLUTION)
     model, days = BilevelModel(domains, pricing), footprints.days(schedule)
-    seeds = model.seeds()
-    model.learn([*model.seen_in(days), *seeds * (len(set(seeds)) <= _MOST_SEEDS)])
+    model.seed(_MOST_SEEDS)
+    model.learn(model.seen_in(days))
     return model.problem()
 
 

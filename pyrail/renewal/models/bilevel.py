@@ -11,14 +11,17 @@ import numpy as np
 from pyrail.engine.matrix import Floats, Ints
 from pyrail.engine.problem import Problem
 from pyrail.renewal.models.domains import Domains
+from pyrail.renewal.models.envelope import envelope
 from pyrail.renewal.models.footprints import Workday
 from pyrail.renewal.models.pricing import UNSOLVABLE, Cut, TrafficPricing
 from pyrail.renewal.models.projects import columns, period_data, ranges, rules_data, step_data
-from pyrail.renewal.models.spots import open_days
+from pyrail.renewal.models.spots import Blocker, OpenDay, open_days
 
 BILEVEL_MODEL = "renewal/bilevel.mzn"
 # Pricing this many days takes less time than one more round of the model.
-_MOST_SEEDS = 300
+_MOST_SEEDS = 600
+# A day with more sets of pieces than this has too many facets.
+_MOST_CASES = 150
 
 
 class DayCut(NamedTuple):
@@ -38,6 +41,8 @@ class BilevelModel:
         self.days = open_days(domains, pricing)
         self.first_level = np.cumsum([0, *(day.steps.shape[0] for day in self.days)])
         self._rows: list[DayCut] = []
+        #: The days whose cost the rows give exactly, whatever is chosen.
+        self._whole: set[int] = set()
         self._learnt: set[tuple[Workday, Workday]] = set()
         # Days that are alike with no open activity share their cuts.
         self._cuts: dict[Workday, list[Cut]] = defaultdict(list)
@@ -45,25 +50,67 @@ class BilevelModel:
         for d, day in enumerate(self.days):
             self._alike[day.settled].append(d)
 
-    def seeds(self) -> list[tuple[Workday, Workday]]:
-        """Each day with each open piece alone; or with every set of them, if those are few."""
-        job_of = self.domains.activities.job_of
-        choices = [
-            [
-                [(), *dict.fromkeys((piece,) for _, _, piece in own)]
-                for _, own in groupby(day.pieces, key=lambda blocker: job_of[blocker.task])
-            ]
-            for day in self.days
+    def seed(self, most_days: float = math.inf) -> None:
+        """Learn from each set of pieces that a day can have, or else from each piece alone.
+
+        It does nothing if that would take more than so many days to price.
+        """
+        choices, every, wanted = list(map(self._choices, self.days)), {}, set[Workday]()
+        counts = [math.prod(map(len, own)) for own in choices]
+        for d in sorted(range(len(counts)), key=counts.__getitem__):
+            if counts[d] <= _MOST_CASES:
+                sets = (sum(own, ()) for own in product(*choices[d]))
+                cases = sorted({self.days[d].settled.plus(*more) for more in sets})
+                if len(more_days := wanted.union(cases)) <= _MOST_SEEDS:
+                    every[d], wanted = cases, more_days
+        alone = [
+            (day.settled, day.settled.plus(*more))
+            for d, day in enumerate(self.days)
+            if d not in every
+            for more in chain(*choices[d])
         ]
-        sizes = (max(math.prod(map(len, choices[d])) for d in own) for own in self._alike.values())
-        few, seeds = sum(sizes) <= _MOST_SEEDS, []
-        for day, by_job in zip(self.days, choices, strict=True):
-            sets = (sum(own, ()) for own in product(*by_job)) if few else chain(*by_job)
-            seeds += [(day.settled, day.settled.plus(*more)) for more in sets]
-        return sorted(seeds, key=lambda seed: len(seed[1].pieces))
+        if len(wanted := wanted.union(work for _, work in alone)) <= most_days:
+            self.pricing.costs(sorted(wanted))
+            facets: dict[bytes, list[tuple[float, Floats]]] = {}
+            for d, cases in every.items():
+                self._add_envelope(d, cases, facets)
+            self.learn(sorted(alone, key=lambda seed: len(seed[1].pieces)))
+
+    def _choices(self, day: OpenDay) -> list[list[tuple[int, ...]]]:
+        """Groups of pieces, of each of which a day has one at most."""
+        activities = self.domains.activities
+
+        def owner(blocker: Blocker) -> int:
+            task = activities.tasks[blocker.task]
+            alone = task.has_shifts or activities.horizon.per_day == 1
+            return task.job if alone else -1 - blocker.task
+
+        groups = groupby(day.pieces, key=owner)
+        return [[(), *dict.fromkeys((piece,) for _, _, piece in own)] for _, own in groups]
+
+    def _add_envelope(
+        self, d: int, cases: list[Workday], known: dict[bytes, list[tuple[float, Floats]]]
+    ) -> None:
+        day, pricing = self.days[d], self.pricing
+        if any(pricing.cuts[case] is None for case in cases):
+            self.learn((day.settled, case) for case in cases)
+            return
+        costs, reached = pricing.costs(cases), day.reached([*map(pricing.capacity, cases)])
+        if (key := reached.tobytes() + costs.tobytes()) not in known:
+            known[key] = list(envelope(reached, costs))
+        values = np.max([floor + reached @ prices for floor, prices in known[key]], axis=0)
+        for floor, prices in known[key]:
+            at = np.flatnonzero(prices)
+            self._rows.append(DayCut(d, floor, at + self.first_level[d], prices[at]))
+        for case, missed in zip(cases, costs - values > 1e-8 + 1e-10 * costs, strict=True):
+            if missed and (cut := pricing.cuts[case]):
+                self._rows.append(self.on_day(cut, d))
+        self._whole.add(d)
 
     def seen_in(self, days: list[Workday]) -> list[tuple[Workday, Workday]]:
-        return [(day.settled, days[day.day]) for day in self.days]
+        return [
+            (day.settled, days[day.day]) for d, day in enumerate(self.days) if d not in self._whole
+        ]
 
     def learn(self, seen: Iterable[tuple[Workday, Workday]]) -> int:
         """Add the cuts of those days that the model prices too low, and return how many.
@@ -86,7 +133,9 @@ class BilevelModel:
                 self._rows += filter(None, (self._veto(d, capacity) for d in self._alike[settled]))
             elif max([plain, *known]) - plain < cost - 1e-8 - 1e-10 * cost:
                 self._cuts[settled].append(cut)
-                self._rows += [self.on_day(cut, d) for d in self._alike[settled]]
+                self._rows += [
+                    self.on_day(cut, d) for d in self._alike[settled] if d not in self._whole
+                ]
         return len(self._rows) - before
 
     def on_day(self, cut: Cut, d: int) -> DayCut:
@@ -97,17 +146,12 @@ class BilevelModel:
 
     def _veto(self, d: int, capacity: Floats) -> DayCut | None:
         """A day that cannot be solved stays so with more blocked."""
-        day, levels = self.days[d], []
-        missing = day.capacity - capacity
-        for level in range(day.steps.shape[0]):
-            step = day.steps[[level]].toarray().ravel()
-            if (np.minimum(missing, step) > 1e-4).any():
-                levels.append(level)
-                missing -= step
-        if (missing > 1e-4).any():
+        day = self.days[d]
+        levels = np.flatnonzero(day.reached([capacity])[0])
+        if (day.capacity - capacity - day.steps[levels].sum(axis=0) > 1e-4).any():
             return None
-        at, floor = np.array(levels, dtype=np.int64), UNSOLVABLE * (1 - len(levels))
-        return DayCut(d, floor, at + self.first_level[d], np.full(len(levels), UNSOLVABLE))
+        floor = UNSOLVABLE * (1 - len(levels))
+        return DayCut(d, floor, levels + self.first_level[d], np.full(len(levels), UNSOLVABLE))
 
     def problem(self, open_to_cuts: bool = False) -> Problem:
         """`open_to_cuts` leaves the days' costs room for cuts that are added to its matrix."""

@@ -49,6 +49,17 @@ class OpenDay:
     #: By level, spot after spot, and slot: the trains that reaching that level takes away.
     steps: sparse.csr_array
 
+    def reached(self, capacities: Sequence[Floats]) -> Floats:
+        """By capacity and level: 1 if that much is taken. A level that takes nothing is not."""
+        gone, level, found = self.capacity - np.array(capacities), 0, []
+        for spot in self.spots:
+            at = self.steps.indices[self.steps.indptr[level] : self.steps.indptr[level + 1]]
+            steps = self.steps.data[self.steps.indptr[level] :][: len(at) * len(spot.levels)]
+            steps, level = steps.reshape(-1, len(at)), level + len(spot.levels)
+            enough = gone[:, None, at] >= steps.cumsum(axis=0) - 1e-7
+            found.append(enough.all(axis=2) & steps.any(axis=1))
+        return np.hstack(found).astype(float)
+
 
 def open_pieces(domains: Domains, footprints: Footprints) -> dict[int, list[Blocker]]:
     """By day. The size of each is its piece."""
