@@ -1,10 +1,11 @@
 """The Lagrangian subproblem of `route.mzn`: with capacity priced, each train goes its own way."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from pyrail.engine.matrix import Floats
+from pyrail.engine.matrix import Floats, Matrix
 from pyrail.traffic.data.instance import Railway
 
 
@@ -31,3 +32,23 @@ def cheapest_ways(railway: Railway, cost_of: Callable[[str], Floats], wanted: Fl
     departing = np.minimum.reduceat(onward[~railway.after_hold], railway.first_routes)
     best = np.minimum(or_later(departing, table("shifted")), table("cancelled"))
     return np.asarray(np.where(wanted > 0, best, 0) * wanted)
+
+
+def without_dear_ways(railway: Railway, matrix: Matrix, wanted: Floats) -> Matrix:
+    """Closes the shifts and runs that no train can reach for less than cancelling it costs.
+
+    A relation that never shifts then falls apart by period. It holds only for the shipped model.
+    """
+    places = {
+        name: matrix.columns[name].reshape(-1, railway.periods) for name in ("shifted", "running")
+    }
+    shift, cancel = matrix.cost[places["shifted"]], railway.prices("cancel_cost")[:, None]
+    reach = np.where(wanted > 0, 0, np.inf)
+    for _ in range(railway.periods - 1):
+        reach = np.minimum(reach, np.roll(reach + shift, 1, axis=1))
+    first = np.flatnonzero(~railway.after_hold)
+    relation, runs = [route.relation for route in railway.routes], places["running"][first]
+    upper = matrix.upper.copy()
+    upper[places["shifted"][reach + shift >= cancel]] = 0
+    upper[runs[reach[relation] + matrix.cost[runs] > cancel[relation]]] = 0
+    return replace(matrix, upper=upper)

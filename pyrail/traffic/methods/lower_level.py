@@ -17,7 +17,7 @@ from pyrail.errors import OutOfTimeError
 from pyrail.traffic.data.flows import Flows, flows_of
 from pyrail.traffic.data.instance import Closures, Railway
 from pyrail.traffic.methods.assignment import Assigner, Assignment, Sparse, assigner_of
-from pyrail.traffic.methods.cheapest_ways import cheapest_ways
+from pyrail.traffic.methods.cheapest_ways import cheapest_ways, without_dear_ways
 from pyrail.traffic.methods.day_program import fill_in
 from pyrail.traffic.models.route import ROUTE_MODEL, route_problem
 from pyrail.traffic.models.route_matrix import compile_routes
@@ -222,7 +222,10 @@ def lower_level(
         matrix, days = compile_routes(railway, context), {}
         for day_type, closures in usual.items():
             context.poll()
-            day = matrix and fill_in(matrix, railway.wanted(day_type))
+            own, wanted = matrix, railway.wanted(day_type)
+            if matrix and not context.engine.models.is_edited(ROUTE_MODEL):
+                own = without_dear_ways(railway, matrix, wanted)
+            day = own and fill_in(own, wanted)
             assigner = day and assigner_of(day)
             capacity = railway.with_slow_orders(railway.capacity(closures)).ravel()
             if not (assigner and (best := assigner.assign(capacity))):
