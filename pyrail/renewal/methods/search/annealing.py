@@ -11,8 +11,6 @@ from pyrail.renewal.methods.search.state import State, Traffic, clear, note_peak
 
 #: A move lifts up to this many jobs.
 MOST_LIFTED = 4
-# It lifts whole projects this often, and else their tasks within up to so many days.
-_WHOLE, _MOST_DAYS = 0.3, 20
 
 
 class Moves(NamedTuple):
@@ -25,6 +23,9 @@ class Moves(NamedTuple):
     kinship: FloatTable
     #: Of a move to lift one job, two, and so on.
     sizes: Floats
+    #: It lifts whole projects this often, and else their tasks within up to so many days.
+    whole: float
+    days: float
     #: The noise in placing a job, as a share of the temperature.
     noise: float
     # Room for a move: the first and last task of each stretch that it lifts, and their starts.
@@ -46,8 +47,8 @@ def _pick(state: State, moves: Moves) -> int:
     """Note the stretches to lift, in random order, and return how many."""
     tasks, start, lifted, centre = state.tasks, state.start, moves.lifted, _draw(moves.chances)
     job, wanted, count = tasks.job[centre], 1 + _draw(moves.sizes), 0
-    whole = start[centre] == 0 or np.random.random() < _WHOLE
-    reach = tasks.per_day * (1 + _MOST_DAYS * np.random.random() ** 2)
+    whole = start[centre] == 0 or np.random.random() < moves.whole
+    reach = tasks.per_day * (1 + moves.days * np.random.random() ** 2)
     for attempt in range(3 * wanted):
         other = moves.kin[job, _draw(moves.kinship[job])] if attempt else job
         head = tasks.first_task[tasks.first_mode[other]]

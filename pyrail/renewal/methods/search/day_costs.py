@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyrail.engine.matrix import Floats, Ints
-from pyrail.renewal.methods.search.kernel import IntTable, SingleTable, kernel
+from pyrail.renewal.methods.search.kernel import IntTable, SingleTable, inlined, kernel
 
 Singles = NDArray[np.float32]
-_CACHE_SIZE = 1 << 18
+# It fits the processor's own cache.
+_CACHE_SIZE = 1 << 14
 _MIX = 0x2545F4914F6CDD1D
 
 
@@ -129,7 +130,7 @@ def _add_cut_prices(values: Singles, prices: Singles, amount: np.float32) -> Non
         values[c] += amount * prices[c]
 
 
-@kernel
+@inlined
 def _price_by_cuts(losses: Losses, days: Days, day: int, entry: int) -> float:
     before, after, top = days.cut_value[day], days.cut_value[-1], days.loss[day]
     for c in range(len(after)):
@@ -141,7 +142,7 @@ def _price_by_cuts(losses: Losses, days: Days, day: int, entry: int) -> float:
     return _largest(after) - _largest(before)
 
 
-@kernel
+@inlined
 def _pair_errors(losses: Losses, entry: int, others: Ints) -> float:
     total, errors, hours = 0.0, losses.pair_error[losses.pair[entry]], losses.hours
     for other in others:
@@ -153,7 +154,7 @@ def _pair_errors(losses: Losses, entry: int, others: Ints) -> float:
     return total
 
 
-@kernel
+@inlined
 def _price(losses: Losses, days: Days, day: int, settled: int, entry: int) -> float:
     """What adding the entry to the day costs."""
     if losses.cut_price.shape[1]:
@@ -172,7 +173,7 @@ def _price(losses: Losses, days: Days, day: int, settled: int, entry: int) -> fl
     return float(cost)
 
 
-@kernel
+@inlined
 def _cached_price(calendar: Calendar, losses: Losses, days: Days, day: int, piece: int) -> float:
     entry = losses.entry[piece, calendar.day_type[day]]
     mark = days.mark[day] * _MIX + losses.mark[entry]
@@ -213,14 +214,14 @@ def price_starts(
             cost[i] += between
 
 
-@kernel
+@inlined
 def _set_loss(losses: Losses, days: Days, day: int, cell: int, loss: np.float32) -> None:
     if losses.cut_price.shape[1] and loss != days.loss[day, cell]:
         _add_cut_prices(days.cut_value[day], losses.cut_price[cell], loss - days.loss[day, cell])
     days.loss[day, cell] = loss
 
 
-@kernel
+@inlined
 def _put_piece(losses: Losses, days: Days, day: int, entry: int) -> None:
     top, cell, loss = days.loss[day], losses.cell, losses.loss
     if losses.cut_price.shape[1]:
@@ -232,7 +233,7 @@ def _put_piece(losses: Losses, days: Days, day: int, entry: int) -> None:
             top[cell[i]] = max(top[cell[i]], loss[i])
 
 
-@kernel
+@inlined
 def _lift_piece(losses: Losses, days: Days, day: int, settled: int, entry: int) -> None:
     top, base, cell = days.loss[day], losses.settled_loss[settled], losses.cell
     for i in range(losses.first_cell[entry], losses.first_cell[entry + 1]):

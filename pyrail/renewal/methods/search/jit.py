@@ -14,8 +14,8 @@ from pyrail.renewal.methods.search.annealing import Moves, anneal, put_all
 from pyrail.renewal.methods.search.kernel import KERNELS
 from pyrail.renewal.methods.search.state import State, Traffic
 
-for _function in KERNELS:
-    register_jitable(_nrt=False, error_model="numpy")(_function)
+for _function, _inlined in KERNELS.items():
+    register_jitable(_nrt=False, error_model="numpy", forceinline=_inlined)(_function)
 
 
 def _advance(

@@ -17,10 +17,17 @@ FlagTable = np.ndarray[tuple[int, int], np.dtype[np.bool_]]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-KERNELS: list[Callable[..., Any]] = []
+#: Whether each is compiled into its callers.
+KERNELS: dict[Callable[..., Any], bool] = {}
 
 
 def kernel(function: F) -> F:
     """It may make no array: counting references would take most of its time."""
-    KERNELS.append(function)
+    KERNELS[function] = False
+    return function
+
+
+def inlined(function: F) -> F:
+    """A kernel of an inner loop, where handing over its bundles would take longer than its work."""
+    KERNELS[function] = True
     return function

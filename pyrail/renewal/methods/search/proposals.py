@@ -21,7 +21,7 @@ from pyrail.renewal.models.flat import CompiledRules, Network
 _KIN = 48
 # Between two looks at the clock.
 _SECONDS_AT_A_TIME, _MOVES_AT_A_TIME = 0.02, 100
-_NOISE = 0.1
+_WHOLE, _MOST_DAYS, _NOISE = 0.3, 20.0, 0.1
 
 
 class Space(NamedTuple):
@@ -132,7 +132,9 @@ def space_of(rules: CompiledRules, estimate: Estimate, pattern_of: list[int]) ->
             kinship[j] = np.pad(shared[nearest], (0, _KIN - len(nearest))).cumsum()
     chances = np.sqrt(weight + weight.sum() / max(1, is_open.sum()) / 20 + 1e-9) * is_open
     room = np.zeros((MOST_LIFTED, 2), dtype=np.int64), np.zeros(len(job_of), dtype=np.int64)
-    moves = Moves(chances, kin, kinship, np.arange(1.0, MOST_LIFTED + 1), _NOISE, *room)
+    moves = Moves(
+        chances, kin, kinship, np.arange(1.0, MOST_LIFTED + 1), _WHOLE, _MOST_DAYS, _NOISE, *room
+    )
     return Space(
         tasks,
         rules.network,

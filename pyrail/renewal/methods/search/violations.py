@@ -7,7 +7,7 @@ import numpy as np
 
 from pyrail.engine.flat_rules import TOLERANCE, Node
 from pyrail.engine.matrix import Floats, Ints
-from pyrail.renewal.methods.search.kernel import kernel
+from pyrail.renewal.methods.search.kernel import inlined, kernel
 from pyrail.renewal.models.flat import CONSTRAINT, Network
 
 # Violations are counted in whole parts, so that they come back to exactly 0.
@@ -44,7 +44,7 @@ def sums_at_zero(network: Network) -> Sums:
     return sums
 
 
-@kernel
+@inlined
 def _add(total: Floats, stale: Ints, heap: Ints, row: int, amount: float) -> None:
     total[row] += amount
     if not stale[row]:
@@ -79,7 +79,7 @@ def _node(kind: int, x: float) -> float:
     return float(math.floor(x + TOLERANCE)) if kind == _FLOOR else x
 
 
-@kernel
+@inlined
 def _propagate(network: Network, sums: Sums) -> None:
     total, stale, heap = sums.total, sums.stale, sums.heap
     while heap[0]:
@@ -121,7 +121,7 @@ def assign(network: Network, sums: Sums, variable: int, value: int, fine: float)
     return float(fine * (sums.score[0] - broken) + sums.score[1] - cost)
 
 
-@kernel
+@inlined
 def is_ruled(network: Network, variable: int) -> bool:
     steps, slopes = network.first_step, network.first_slope
     return bool(steps[variable] < steps[variable + 1] or slopes[variable] < slopes[variable + 1])
