@@ -21,7 +21,9 @@ from pyrail.renewal.models.flat import CompiledRules, Network
 _KIN = 48
 # Between two looks at the clock.
 _SECONDS_AT_A_TIME, _MOVES_AT_A_TIME = 0.02, 100
-_WHOLE, _MOST_DAYS, _NOISE = 0.3, 20.0, 0.1
+#: How often a move lifts one job, two, three and four.
+_SIZES = (0.6, 0.25, 0.1, 0.05)
+_WHOLE, _MOST_DAYS, _NOISE = 0.4, 20.0, 0.4
 
 
 class Space(NamedTuple):
@@ -132,9 +134,7 @@ def space_of(rules: CompiledRules, estimate: Estimate, pattern_of: list[int]) ->
             kinship[j] = np.pad(shared[nearest], (0, _KIN - len(nearest))).cumsum()
     chances = np.sqrt(weight + weight.sum() / max(1, is_open.sum()) / 20 + 1e-9) * is_open
     room = np.zeros((MOST_LIFTED, 2), dtype=np.int64), np.zeros(len(job_of), dtype=np.int64)
-    moves = Moves(
-        chances, kin, kinship, np.arange(1.0, MOST_LIFTED + 1), _WHOLE, _MOST_DAYS, _NOISE, *room
-    )
+    moves = Moves(chances, kin, kinship, np.cumsum(_SIZES), _WHOLE, _MOST_DAYS, _NOISE, *room)
     return Space(
         tasks,
         rules.network,

@@ -32,7 +32,7 @@ from pyrail.renewal.methods.search.selection import Selection
 _log = logging.getLogger(__name__)
 
 # Temperatures, as shares of the stake; and what moving a listed work must save by the estimate.
-_HOT, _COLD, _POLISH, _INERTIA = 0.2, 0.01, 0.002, 0.001
+_HOT, _COLD, _POLISH, _INERTIA = 0.3, 0.01, 0.002, 0.001
 # The most of the time that stand-alone prices may take; and the annealing's share of the rest.
 _ESTIMATING, _ANNEALING = 0.2, 0.7
 # Each bound's share of the time left then; and its steps, when rounds are counted and at most.
