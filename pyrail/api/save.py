@@ -3,6 +3,7 @@
 import logging
 import os
 import tempfile
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from pyrail.api.load import Instance, Source, load
 from pyrail.core.result import Result
 from pyrail.errors import InputError
 from pyrail.files.results import check_destination, write_result
+from pyrail.files.write import is_workbook
 from pyrail.report.html import render
 from pyrail.report.page import Page
 
@@ -29,12 +31,15 @@ def save(instance: Source, result: Result, out: str | os.PathLike[str]) -> None:
     """
     instance, place = load(instance), Path(out).expanduser()
     check_destination(place, instance.path)
-    html = None
+    html, attached = None, dict[str, bytes]()
     try:
         html = render(report_page(instance, result))
+        if result.objective is not None and not is_workbook(place):
+            for name, make in instance.planner.attachments.items():
+                attached[name] = make(instance.data, result)
     finally:
         # The tables are worth having even if the report fails.
-        write(instance, result, place, html)
+        write(instance, result, place, html, attached)
 
 
 def keep(instance: Instance, result: Result, out: Path) -> None:
@@ -47,9 +52,16 @@ def keep(instance: Instance, result: Result, out: Path) -> None:
         raise InputError(f"{error} This result is kept in {spare}") from None
 
 
-def write(instance: Instance, result: Result, out: Path, html: str | None) -> None:
+def write(
+    instance: Instance,
+    result: Result,
+    out: Path,
+    html: str | None,
+    attached: Mapping[str, bytes] | None = None,
+) -> None:
     outputs = instance.planner.schema.outputs
-    for note in write_result(out, result.to_dict(), result.tables, outputs, html):
+    files = {**dict.fromkeys(instance.planner.attachments), **(attached or {})}
+    for note in write_result(out, result.to_dict(), result.tables, outputs, html, files):
         logging.getLogger(__name__).warning("Note: %s", note)
 
 

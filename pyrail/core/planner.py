@@ -65,6 +65,9 @@ class Planner(Generic[T]):
     )
     #: What an instance allows, but is more likely a slip than meant.
     warnings: Callable[[T], Iterable[str]] = lambda _: ()
+    #: By file name: what goes into a result's folder beside the report, for people to hand on.
+    #: Each file has the word pyrail near its beginning or end.
+    attachments: Mapping[str, Callable[[T, Result], bytes]] = field(default_factory=dict)
     #: What a user's own rules may speak of.
     vocabulary: Vocabulary[T] | None = None
     standalone: Standalone[T] | None = None

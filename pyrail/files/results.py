@@ -96,11 +96,17 @@ def _added_sheets(path: Path) -> list[str]:
 
 
 def write_result(
-    out: Path, record: Mapping[str, Any], tables: Tables, outputs: Sequence[Table], html: str | None
+    out: Path,
+    record: Mapping[str, Any],
+    tables: Tables,
+    outputs: Sequence[Table],
+    html: str | None,
+    attachments: Mapping[str, bytes | None] | None = None,
 ) -> list[str]:
     """Replaces an earlier result there. Returns what the user should know of their files.
 
     A run without a solution replaces no solution: its record goes to `failed_run_path`.
+    `attachments` go into a folder. For one that is None, an earlier result's is only removed.
     """
     check_destination(out)
     known = {table.name: table for table in outputs}
@@ -119,12 +125,20 @@ def write_result(
         files |= {} if html is None else {REPORT: html.encode()}
         listed = [f"{name}.csv" for name in earlier.get("tables", known if earlier else ())]
         ours = [name for name in (*listed, REPORT, RECORD) if Path(name).name == name]
+        for name, data in (attachments or {}).items():
+            files |= {} if data is None else {name: data}
+            ours += [name] * _is_signed(out / name)
         kept = write_folder(out, files | {RECORD: text}, ours)
     with suppress(OSError):
         failed_run_path(out).unlink()
     return [
         f'A file in the way was not as pyrail wrote it, and is kept as "{name}".' for name in kept
     ]
+
+
+def _is_signed(file: Path) -> bool:
+    data = file.read_bytes() if file.is_file() else b""
+    return b"pyrail" in data[:100] + data[-100:]
 
 
 def _not_the_latest(out: Path) -> str:

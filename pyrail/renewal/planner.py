@@ -13,7 +13,7 @@ from pyrail.renewal.data.works.read import span_of_works
 from pyrail.renewal.methods import bilevel, listed, proxy
 from pyrail.renewal.methods.standalone import STANDALONE
 from pyrail.renewal.models.own import VOCABULARY
-from pyrail.renewal.results import figures, summary, tables
+from pyrail.renewal.results import calendar, figures, handout, summary, tables
 from pyrail.renewal.results.schema import OUTPUTS
 from pyrail.renewal.rules import RULES
 
@@ -48,6 +48,7 @@ PLANNER = Planner(
     check=tables.check_and_tabulate,
     summary=summary.summary,
     report=figures.report,
+    attachments={"handout.xlsx": handout.handout, "possessions.ics": calendar.calendar},
     generate=generate.generate,
     generate_on=generate.generate_on,
     other_generators={"works": (generate_works, generate_works_on)},

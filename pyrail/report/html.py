@@ -27,6 +27,8 @@ _POLICY = (
 def render(page: Page) -> str:
     assets = files("pyrail.report")
     drawn = any(section.figure is not None for section in page.sections)
+    widgets = [section.widget for section in page.sections if section.widget]
+    scripts = ",".join(f"(holder, data) => {{\n{widget.script}}}" for widget in widgets)
     contents = "".join(
         f'<a href="#section-{at}">{escape(section.title)}</a>'
         for at, section in enumerate(page.sections, 1)
@@ -44,7 +46,7 @@ def render(page: Page) -> str:
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>{escape(page.title)}</title>
-<style>{assets.joinpath("report.css").read_text("utf-8")}</style>
+<style>{assets.joinpath("report.css").read_text("utf-8")}{"".join(w.style for w in widgets)}</style>
 </head>
 <body>
 <main>
@@ -58,6 +60,7 @@ def render(page: Page) -> str:
 <footer><dl>{provenance}</dl></footer>
 </main>
 <script>{get_plotlyjs() if drawn else ""}</script>
+<script>"use strict"; const WIDGETS = [{scripts}];</script>
 <script>{assets.joinpath("report.js").read_text("utf-8")}</script>
 </body>
 </html>
@@ -100,9 +103,13 @@ def _section(at: int, section: Section) -> str:
         parts.append(f"<p>{escape(section.text)}</p>")
     if section.figure is not None:
         parts.append(_holder("figure", section.figure.to_json()))
+    if section.widget:
+        data = json.dumps(section.widget.data, ensure_ascii=False, separators=(",", ":"))
+        parts.append(_holder("widget", data))
     parts = [f'<div class="together">{"".join(parts)}</div>']
     if section.table is not None:
-        parts.append(_holder("table", json.dumps(_table(section.table), ensure_ascii=False)))
+        table = _table(section.table) | {"picks": list(section.picks)}
+        parts.append(_holder("table", json.dumps(table, ensure_ascii=False)))
     return f'<section id="section-{at}">{"".join(parts)}</section>\n'
 
 

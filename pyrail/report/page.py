@@ -1,6 +1,8 @@
 """What a planner puts in its report. Strings are plain text: rendering escapes them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -14,6 +16,17 @@ class KeyFigure:
 
 
 @dataclass(frozen=True)
+class Widget:
+    """A planner's own interactive part of the page."""
+
+    #: What JSON can hold.
+    data: Any
+    #: The body of a function of `holder` and `data`. It sets users' text only as text.
+    script: str
+    style: str
+
+
+@dataclass(frozen=True)
 class Section:
     """A picture, a table that sorts and filters, or both, under a sentence on how to read it."""
 
@@ -21,6 +34,10 @@ class Section:
     text: str = ""
     figure: go.Figure | None = None
     table: pd.DataFrame | None = None
+    widget: Widget | None = None
+    #: For each row of the table, what a click tells the page's widgets in the event `pick`.
+    #: The points of a figure tell their `customdata`.
+    picks: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

@@ -39,8 +39,13 @@ function compare(one, other, sign) {
   return sign * (numbers ? one - other : byName.compare(one, other));
 }
 
+function pick(detail) {
+  if (detail) document.dispatchEvent(new CustomEvent("pick", { detail }));
+}
+
 function drawTable(holder) {
-  const { columns, rows, total } = take(holder);
+  const { columns, rows, total, picks } = take(holder);
+  const pickOf = new Map(picks.map((key, at) => [rows[at], key]));
   if (!total) return add(holder, "p", { textContent: "Nothing to list." });
   const formats = columns.map((name, at) => formatOf(name, rows.map((row) => row[at])));
   const tools = add(holder, "div", { className: "tools" });
@@ -57,6 +62,10 @@ function drawTable(holder) {
   function extend() {
     for (const row of matching.slice(body.rows.length, body.rows.length + ROWS_AT_ONCE)) {
       const line = add(body, "tr");
+      if (pickOf.has(row)) {
+        Object.assign(line, { className: "picks", tabIndex: 0, onclick: () => pick(pickOf.get(row)) });
+        line.onkeydown = (event) => event.key === "Enter" && line.click();
+      }
       texts(row).forEach((text, at) => {
         const className = formats[at].numeric ? "number short" : text.length < 20 ? "short" : "";
         add(line, "td", { textContent: text, className });
@@ -108,9 +117,10 @@ function drawFigure(holder) {
     responsive: true,
     displaylogo: false,
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
-  });
+  }).then(() => holder.on("plotly_click", ({ points }) => pick(points[0].customdata)));
 }
 
+document.querySelectorAll(".widget").forEach((holder, at) => WIDGETS[at](holder, take(holder)));
 document.querySelectorAll(".table").forEach(drawTable);
 Promise.all([...document.querySelectorAll(".figure")].map(drawFigure)).then(() => {
   document.body.dataset.drawn = "yes";

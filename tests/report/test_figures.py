@@ -1,5 +1,5 @@
 import math
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import pandas as pd
 import pytest
@@ -69,3 +69,17 @@ def test_load_sets_the_width_of_each_run():
 )
 def test_numbers(value, text):
     assert number(value) == text
+
+
+def test_a_large_map_names_towns_and_worst_links_before_junctions():
+    # Junctions with three branches each, along one line that ends in a town of three stations.
+    names = [f"J{at} (junction)" for at in range(30)] + ["Worst", "Town East", "Town", "Town West"]
+    pairs = [*pairwise(names), *((n, f"{n} {side}") for n in names[:30] for side in "abc")]
+    links = pd.DataFrame(pairs, columns=["from", "to"]).assign(lost=0.0)
+    links.loc[29, "lost"] = 9.0
+    nodes = pd.DataFrame({"node": names, "lon": [at**2 / 200 for at in range(34)], "lat": 0.0})
+    stubs = pd.concat(
+        nodes[:30].assign(node=nodes["node"] + f" {side}", lat=0.01) for side in "abc"
+    )
+    figure = figures.network_map(links, pd.concat([nodes, stubs]), value="lost")
+    assert {"Town", "Worst"} <= set(figure.data[-1].text)

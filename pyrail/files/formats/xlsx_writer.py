@@ -5,7 +5,7 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,7 +43,8 @@ def guide_tab(tables: Sequence[Table]) -> Tab:
     return Tab("guide", ["sheet", "column", "needed", "type", "unit", "meaning"], rows)
 
 
-def workbook_bytes(tabs: Sequence[Tab]) -> bytes:
+def workbook_bytes(tabs: Sequence[Tab], for_reading: bool = False) -> bytes:
+    """One `for_reading` is laid out for the eye and for paper, and not to be filled in."""
     # Most commands write no workbook, and need not wait for this import.
     from openpyxl import Workbook
 
@@ -54,7 +55,7 @@ def workbook_bytes(tabs: Sequence[Tab]) -> bytes:
         )
     book = Workbook(write_only=True)
     for tab in tabs:
-        _fill(book.create_sheet(tab.name[:31]), tab)
+        _fill(book.create_sheet(tab.name[:31]), tab, for_reading)
     out = io.BytesIO()
     book.save(out)
     with zipfile.ZipFile(out, "a") as archive:
@@ -73,7 +74,7 @@ def _seal(archive: zipfile.ZipFile) -> bytes:
     return b"pyrail %d" % sum(part.CRC for part in archive.infolist())
 
 
-def _fill(sheet: Any, tab: Tab) -> None:
+def _fill(sheet: Any, tab: Tab, for_reading: bool) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.comments import Comment
     from openpyxl.styles import Font
@@ -101,6 +102,8 @@ def _fill(sheet: Any, tab: Tab) -> None:
     known = {fold(column.name): column for column in tab.table.columns} if tab.table else {}
     columns = [known.get(fold(name)) for name in tab.header]
     header = [cell_of(name or " ", None) for name in tab.header]
+    if for_reading:
+        return _lay_out(sheet, tab, header, (map(cell_of, row, columns) for row in tab.rows))
     for place, (cell, column) in enumerate(zip(header, columns, strict=True)):
         letter = get_column_letter(place + 1)
         longest = max((len(str(row[place] or "")) for row in tab.rows[:200]), default=0)
@@ -120,6 +123,36 @@ def _fill(sheet: Any, tab: Tab) -> None:
     sheet.append(header)
     for row in tab.rows:
         sheet.append([cell_of(value, column) for value, column in zip(row, columns, strict=True)])
+    return None
+
+
+def _lay_out(sheet: Any, tab: Tab, header: list[Any], rows: Iterable[Iterable[Any]]) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl.utils import get_column_letter
+
+    wrapped, widest = Alignment(wrap_text=True, vertical="top"), 40 if header[1:] else 120
+    formats = []
+    for place, cell in enumerate(header):
+        values = [row[place] for row in tab.rows if row[place] is not None]
+        longest = max(len(str(text)) for text in (*values, *cell.value.split(" "), ""))
+        sheet.column_dimensions[get_column_letter(place + 1)].width = min(longest + 4, widest)
+        cell.font, cell.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", "1F6FB2")
+        cell.alignment = wrapped
+        formats.append("#,##0" + ".00" * any(isinstance(v, float) and v % 1 for v in values))
+    sheet.freeze_panes, sheet.print_title_rows = "B2" if header[1:] else "A2", "1:1"
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    if header[1:]:
+        sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(tab.rows) + 1}"
+    sheet.append(header)
+    for row in rows:
+        cells = [one if hasattr(one, "value") else WriteOnlyCell(sheet, one) for one in row]
+        for cell, digits in zip(cells, formats, strict=True):
+            cell.alignment = wrapped
+            if cell.data_type == "n":
+                cell.number_format = digits
+        sheet.append(cells)
 
 
 def _type(column: Column) -> str:

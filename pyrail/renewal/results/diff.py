@@ -89,7 +89,8 @@ def _moves(
 
 def _classes(instance: RenewalInstance, verdict: Verdict) -> dict[str, str]:
     """The gravest of each work and project."""
-    found, work = {}, instance.dataset.headings.get("works", {}).get("work", "work")
+    found: dict[str, str] = {}
+    work = instance.dataset.headings.get("works", {}).get("work", "work")
     for name, column in (("works", work), ("projects", "project")):
         if (table := verdict.tables.get(name)) is not None:
             rows = table[[column, "class"]].to_numpy()

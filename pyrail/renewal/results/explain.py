@@ -18,7 +18,7 @@ from pyrail.renewal.results.analysis.affected import affected_table
 from pyrail.renewal.results.analysis.job_figures import job_figures
 from pyrail.renewal.results.analysis.marginal import Addition, share_of_time
 from pyrail.renewal.results.analysis.starts import start_table
-from pyrail.renewal.results.analysis.what_if import WhatIf
+from pyrail.renewal.results.analysis.what_if import PlacedJobs, WhatIf
 from pyrail.renewal.results.explanation import Explanation
 from pyrail.renewal.results.names import links_of
 from pyrail.renewal.results.wording import amount, long_date, more_or_less, some_of, trains
@@ -40,7 +40,7 @@ def read_plan(instance: RenewalInstance, tables: Tables) -> Plan:
 
 def find_job(instance: RenewalInstance, text: str) -> str:
     """By its id, or by a work's name."""
-    ids = [job.name for job in (*instance.projects, *instance.works)]
+    ids = [*(project.name for project in instance.projects), *instance.work_index]
     titles = {work.name: work.title for work in instance.works if work.title}
     if text in ids:
         return text
@@ -67,41 +67,56 @@ def explain_job(
         column: cell == "yes" if column.endswith("_exact") else cell
         for column, cell in cells.get(name, {}).items()
     }
-    lines = [*_about_job(what_if, j, metrics), *_about_starts(starts, bool(context.own))]
-    for row in tables["overruns"].itertuples():
-        clash = f", and clashes with {row.clashes}" * bool(row.clashes)
-        cost = more_or_less(row.extra_cost, row.exact)
-        lines.append(f"If it runs {row.overrun} longer, it costs the trains {cost}{clash}.")
+    lines = [*job_sentences(what_if, j, metrics, starts, tables["overruns"])]
+    if not starts["exact"].all():
+        rules = " A start is not exact until your own rules are tried on it." * bool(context.own)
+        lines.append(f"A longer time limit makes more figures exact.{rules}")
     return Explanation(tuple(lines), {"work": name, **metrics}, {"starts": starts, **tables})
 
 
-def _about_job(what_if: WhatIf, j: int, figures: Mapping[str, Any]) -> Iterator[str]:
-    planned, names, horizon = what_if.planned[j], what_if.names, what_if.instance.horizon
-    label = names.job(what_if.jobs[j].name)
+def job_sentences(
+    jobs: PlacedJobs,
+    j: int,
+    figures: Mapping[str, Any],
+    starts: pd.DataFrame | None,
+    overruns: pd.DataFrame | None,
+) -> Iterator[str]:
+    """As far as it has these figures and tables."""
+    yield from _about_job(jobs, j, figures)
+    yield from () if starts is None else _about_starts(starts)
+    for row in () if overruns is None else overruns.to_dict("records"):
+        said = [f"it clashes with {row['clashes']}"] * bool(row["clashes"])
+        if "extra_cost" in row:
+            said.insert(0, f"it costs the trains {more_or_less(row['extra_cost'], row['exact'])}")
+        if said:
+            yield f"If it runs {row['overrun']} longer, {', and '.join(said)}."
+
+
+def _about_job(jobs: PlacedJobs, j: int, figures: Mapping[str, Any]) -> Iterator[str]:
+    planned, names, date = jobs.planned[j], jobs.names, jobs.instance.horizon.date
+    label, place = names.job(jobs.jobs[j].name), names.place(jobs.links(planned))
     if not planned.parts:
-        yield f"{label} is not done in this plan."
+        yield f"{label}: not done{', as ' * ('reason' in figures)}{figures.get('reason', '')}."
         return
-    first, last = (
-        long_date(horizon.date(s // DAY)) for s in (planned.span[0], planned.span[1] - 1)
-    )
-    place = names.place(what_if.links(planned))
-    yield f"{label}: {place}{', ' * bool(place)}from {first} to {last}."
-    alone, in_plan = (
-        amount(figures[c], figures[f"{c}_exact"]) for c in ("cost_alone", "cost_in_plan")
-    )
-    yield (
-        f"It costs the trains {in_plan} in this plan, and {alone} with no other work. It cancels"
-        f" {trains(figures['trains_cancelled'])} and reroutes"
-        f" {round(figures['trains_rerouted']):,}."
-    )
-    if shared := what_if.shares_with(j):
+    first, last = date(planned.span[0] // DAY), date((planned.span[1] - 1) // DAY)
+    yield f"{label}: {place}{', ' * bool(place)}from {long_date(first)} to {long_date(last)}."
+    if "cost_alone" in figures:
+        alone, exact = figures["cost_alone_exact"], figures["cost_in_plan_exact"]
+        about = "about " * (not exact)
+        yield (
+            f"It costs the trains {amount(figures['cost_in_plan'], exact)} in this plan, and"
+            f" {amount(figures['cost_alone'], alone)} with no other work. Beyond the other works,"
+            f" it cancels {about}{trains(figures['trains_cancelled'])} and reroutes"
+            f" {about}{round(figures['trains_rerouted']):,}."
+        )
+    if shared := jobs.shares_with(j):
         yield f"It shares its possession with {some_of([names.job(name) for name in shared])}."
     if "move_saves" in figures:
         cost = more_or_less(figures["move_saves"], figures["move_saves_exact"])
         yield f"On its listed dates, the plan would cost {cost}."
 
 
-def _about_starts(starts: pd.DataFrame, own_rules: bool) -> Iterator[str]:
+def _about_starts(starts: pd.DataFrame) -> Iterator[str]:
     others = starts[~starts["planned"]]
     for bar in filter(None, starts["barred"][starts["planned"]]):
         yield f"As planned it breaks a rule: {bar}"
@@ -110,7 +125,8 @@ def _about_starts(starts: pd.DataFrame, own_rules: bool) -> Iterator[str]:
         return
     free = others[others["barred"].eq("")]
     line = f"Of {len(others)} other starts, the rules bar {len(others) - len(free) or 'none'}."
-    for best in free.nsmallest(1, "extra_cost").itertuples():
+    away = (free["first_day"] - starts["first_day"][starts["planned"].idxmax()]).abs()
+    for best in free.assign(away=away).sort_values(["extra_cost", "away"]).head(1).itertuples():
         variant = f" ({best.variant})" * bool(best.variant)
         cost = more_or_less(best.extra_cost, best.exact)
         line += (
@@ -118,8 +134,7 @@ def _about_starts(starts: pd.DataFrame, own_rules: bool) -> Iterator[str]:
         )
     yield line
     if rough := int((~others["exact"]).sum()):
-        rules = ", or were not tried against your own rules" * own_rules
-        yield f"{rough} of them are estimates{rules}. A longer time limit makes more of them exact."
+        yield f"The costs of {rough} of them are estimates."
     else:
         yield "The cost of every start is exact."
 

@@ -1,16 +1,20 @@
 """The report of a renewal schedule."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from pyrail.core.result import Result
 from pyrail.files.write import display
-from pyrail.renewal.check.occupations import Occupation, link_blocking, occupations_of, resource_use
+from pyrail.renewal.check.occupations import Occupation, link_blocking, resource_use
 from pyrail.renewal.data.instance import RenewalInstance
+from pyrail.renewal.data.schema import FIGURES
+from pyrail.renewal.results.line_chart import line_chart
+from pyrail.renewal.results.names import links_of, share_taken
+from pyrail.renewal.results.opening import opening
+from pyrail.renewal.results.reading import Reading
 from pyrail.renewal.results.schema import OUTPUTS
-from pyrail.renewal.results.tables import plan_in
 from pyrail.report.figures import (
     ALARM,
     COLOURS,
@@ -22,23 +26,24 @@ from pyrail.report.figures import (
     network_map,
 )
 from pyrail.report.page import KeyFigure, Page, Section
-from pyrail.report.text import number
+from pyrail.report.text import number, whole_trains
 
-_CLOSES, _NARROWS, _NEITHER = "closes a link", "takes part of a link", "blocks nothing"
-_MOST_RESOURCES = 8
+_CLOSES, _NARROWS, _NEITHER = "closes a link", "takes part of a link", "takes no capacity"
+_MOST_RESOURCES, _LONGEST_LABEL = 8, 24
 
 
 def report(instance: RenewalInstance, result: Result) -> Page:
-    done = list(occupations_of(instance, plan_in(instance, result)))
+    reading = Reading(instance, result)
+    text = (
+        "The stations run down the side, and each box is a work. Click a work, or a day, for what"
+        " it does to the trains."
+    )
     sections = [
-        *_schedule(instance, result, done),
-        *_traffic(instance, result, done),
-        *_resources(instance, done),
-        *(
-            Section(n.title(), table=_shown(result, n))
-            for n in ("works", "projects")
-            if n in result.tables
-        ),
+        Section("Works on the line", text, widget=line_chart(reading)),
+        *_works(reading),
+        *_schedule(reading),
+        *_traffic(reading),
+        *_resources(instance, reading.jobs.parts),
     ]
     if len(result.tables.get("moves", ())):
         text = "The tasks that start elsewhere than in the earlier schedule."
@@ -48,7 +53,7 @@ def report(instance: RenewalInstance, result: Result) -> Page:
             "The cost of the best schedule as the run went on. None can cost less than the bound."
         )
         sections.append(Section("Convergence", text, convergence(result.tables["iterations"])))
-    return Page(result.name, key_figures=tuple(_key_figures(result)), sections=tuple(sections))
+    return Page(result.name, opening(reading), tuple(_key_figures(result)), tuple(sections))
 
 
 def _shown(result: Result, name: str) -> pd.DataFrame:
@@ -79,55 +84,99 @@ def _key_figures(result: Result) -> Iterator[KeyFigure]:
             yield KeyFigure(f"Trains {name}", f"{metrics[f'trains_{name}']:,.0f}", "by the works")
 
 
-def _schedule(
-    instance: RenewalInstance, result: Result, done: list[Occupation]
-) -> Iterator[Section]:
-    capacity = dict(zip(instance.network.links, instance.network.capacity, strict=True))
+def _listing(title: str, text: str, table: pd.DataFrame, columns: Sequence[str] = ()) -> Section:
+    shown = table[[name for name in columns or table if name in table]]
+    return Section(title, text, table=shown, picks=[f"work {name}" for name in table.index])
+
+
+def _works(reading: Reading) -> Iterator[Section]:
+    instance, result = reading.instance, reading.result
+    if len(moves := reading.moves):
+        text = "A move saves what the plan would cost more with just that work back as listed."
+        columns = ("work", "where", "begins", "moved_days", "move_saves", "figures")
+        yield _listing("Moves", text, moves, columns)
+    if len(works := reading.works):
+        text = (
+            "The cost alone is with no other work. The cost in plan, and the trains, are what the"
+            " plan would be spared without it: less where it shares a closure, more where it"
+            " shuts another's way round."
+        )
+        columns = ("work", "begins", "ends", *FIGURES[:4], "figures", "class")
+        title = "Works" if instance.works else "Projects"
+        priced = "cost_in_plan" in works
+        works = (
+            works.sort_values("cost_in_plan", ascending=False, kind="stable") if priced else works
+        )
+        yield _listing(title, text * priced, works, (*columns, "reason"))
+    if instance.skipped:
+        rows = result.tables["works"]
+        unused = rows[
+            [number in instance.skipped for number in instance.dataset.raw["works"].index]
+        ]
+        own = unused.loc[:, unused.ne("").any()].drop(columns="status")
+        yield Section("Rows that could not be used", table=own)
+    if (fragile := reading.fragile).shape[1] > 1:
+        text = (
+            "What an overrun costs the trains, and what it then meets on a link or breaks a rule"
+            " with. Those that clash soonest come first, and then the dearest."
+        )
+        yield _listing("Fragile works", text, fragile)
+
+
+def _schedule(reading: Reading) -> Iterator[Section]:
+    instance, names, done = reading.instance, reading.names, reading.jobs.parts
     if not done:
         return
-    blocked = [instance.links_in(one.blockings) for one in done]
-    closes = [any(n >= capacity[link] for link, n in links.items()) for links in blocked]
+    shares = np.array([share_taken(instance, one) for one in done])
     spans = pd.DataFrame(
         {
             "start": instance.horizon.clock([one.shifts[0, 0] for one in done]),
             "end": instance.horizon.clock([one.shifts[-1, 1] for one in done]),
-            "row": [one.owner for one in done],
-            "label": [one.name.removeprefix(f"{one.owner}/") for one in done],
-            "group": np.where(closes, _CLOSES, [_NARROWS if own else _NEITHER for own in blocked]),
-            "blocks": [
-                ", ".join(f"{k} ({n:g} of {capacity[k]:g})" for k, n in own.items())
-                for own in blocked
-            ],
+            "row": [_shortened(names.job(one.owner), one.owner) for one in done],
+            "label": [one.name.removeprefix(one.owner).removeprefix("/") for one in done],
+            "group": np.where(shares >= 1, _CLOSES, np.where(shares > 0, _NARROWS, _NEITHER)),
+            "where": [names.place(links_of(instance, one)) for one in done],
+            "closure": list(map(names.closure, done)),
+            "pick": [f"work {one.owner}" for one in done],
         }
     )
     spans["opens"] = spans.groupby("row")["start"].transform("min")
     spans = spans.sort_values(["opens", "row", "start"]).drop(columns="opens")
+    figure = gantt(spans, colours={_CLOSES: ALARM, _NARROWS: COLOURS[0], _NEITHER: MUTED})
+    # A listed work may reach years beyond the horizon.
+    shown = instance.horizon.clock([0, instance.horizon.seconds]).astype(str).tolist()
     yield Section(
         "Schedule",
-        "A line for each project, in the order that they start. Hover over a task to see what it"
-        " blocks, and drag to zoom in.",
-        gantt(spans, colours={_CLOSES: ALARM, _NARROWS: COLOURS[0], _NEITHER: MUTED}),
-        _shown(result, "schedule") if "schedule" in result.tables else None,
+        "The whole network, in the order that work starts. Click a bar for more, and drag to zoom.",
+        figure.update_xaxes(range=shown),
+        _shown(reading.result, "schedule") if "schedule" in reading.result.tables else None,
     )
 
 
-def _traffic(
-    instance: RenewalInstance, result: Result, done: list[Occupation]
-) -> Iterator[Section]:
-    railway = instance.railway
-    hours = (link_blocking(instance, done) > 0).sum(axis=1) * instance.horizon.period_hours
+def _shortened(label: str, name: str) -> str:
+    most = max(_LONGEST_LABEL, len(name))
+    return label if len(label) <= most else f"{label[:most]}…"
+
+
+def _traffic(reading: Reading) -> Iterator[Section]:
+    instance, tables, railway = reading.instance, reading.result.tables, reading.instance.railway
+    blocked = link_blocking(instance, reading.jobs.parts) > 0
+    hours = blocked.sum(axis=1) * instance.horizon.period_hours
     links = railway.links[["link", "from", "to", "track"]].assign(hours_of_work=hours)
-    if "days" not in result.tables:
+    if "days" not in tables:
         figure = network_map(links, railway.nodes, value="hours_of_work", title="hours of work")
         yield Section("Links with works", "The hours for which each link is blocked.", figure)
         return
+    days = whole_trains(tables["days"].round({"cost": 2}))
     yield Section(
         "Traffic cost by day",
-        "What the works add to each day, by cancelling, putting off and rerouting trains.",
-        bars(result.tables["days"].round({"cost": 2}), "date", "cost", y_title="traffic cost"),
+        "What the works add to each day, by cancelling, putting off and rerouting trains. Click a"
+        " day to see who is hit.",
+        bars(days, "date", "cost", y_title="traffic cost").update_traces(
+            customdata=[f"day {day}" for day in range(len(days))]
+        ),
     )
-    restrictions = result.tables["restrictions"]
-    lost = restrictions.groupby("link")["trains_lost"].sum().round(1)
+    lost = tables["restrictions"].groupby("link")["trains_lost"].sum().round()
     links["trains_lost"] = links["link"].map(lost).fillna(0.0)
     yield Section(
         "Worst-hit links",
@@ -137,10 +186,8 @@ def _traffic(
     )
     yield Section(
         "Capacity restrictions",
-        "Each run of days with works on a link, classed by Annex VII of Directive 2012/34/EU.",
-        table=_shown(result, "restrictions").iloc[
-            np.argsort(-restrictions["trains_lost"].to_numpy())
-        ],
+        "The runs of days on a link that have a class by Annex VII of Directive 2012/34/EU.",
+        table=reading.restrictions,
     )
 
 

@@ -16,10 +16,25 @@ _MOST_NAMED = 5
 
 def summary(instance: RenewalInstance, result: Result) -> list[str]:
     cost = f"a {'proxy ' * ('disruption' in result.costs)}cost of {number(result.objective or 0)}"
-    lines = [*_works(instance, result, cost), *_projects(result, cost), *_traffic(result)]
+    lines = [
+        *_works(instance, result, cost),
+        *_projects(result, cost),
+        *about_cancelled(instance, result),
+        *about_traffic(result),
+    ]
     if peaks := [f"{name} {number(peak)}" for name, peak in result.metrics["peaks"].items()]:
         lines.append(f"Peak use: {', '.join(peaks)}.")
     return [*lines, *_moves(result)]
+
+
+def about_cancelled(instance: RenewalInstance, result: Result) -> Iterator[str]:
+    if (works := result.tables.get("works")) is not None:
+        heading = instance.dataset.headings["works"]["work"]
+        yield from _cancelled(works.rename(columns={heading: "work"}), "work")
+    if count := len(instance.skipped):
+        yield f"{count} row{'s' * (count > 1)} of the list could not be used; see works."
+    if (projects := result.tables.get("projects")) is not None:
+        yield from _cancelled(projects, "project")
 
 
 def _cancelled(table: pd.DataFrame, column: str) -> Iterator[str]:
@@ -54,12 +69,6 @@ def _works(instance: RenewalInstance, result: Result, cost: str) -> Iterator[str
             f" {number(metrics['fixed_works_cost'])},"
             f" and those that may move {number(metrics['movable_works_cost'])} more."
         )
-    yield from _cancelled(
-        result.tables["works"].rename(columns={instance.dataset.headings["works"]["work"]: "work"}),
-        "work",
-    )
-    if count := len(instance.skipped):
-        yield f"{count} row{'s' * (count > 1)} of the list could not be used; see works."
 
 
 def _projects(result: Result, cost: str) -> Iterator[str]:
@@ -71,10 +80,9 @@ def _projects(result: Result, cost: str) -> Iterator[str]:
         dates = f", from {done['start'].min():%Y-%m-%d} to {last:%Y-%m-%d}"
     at = f", at {cost}" * ("works" not in result.tables)
     yield f"{len(done)} of {len(projects)} projects are done{dates}{at}."
-    yield from _cancelled(projects, "project")
 
 
-def _traffic(result: Result) -> Iterator[str]:
+def about_traffic(result: Result) -> Iterator[str]:
     metrics = result.metrics
     if "days" not in result.tables:
         return

@@ -1,6 +1,7 @@
 """The network as a map where nodes have coordinates, and else as a schematic."""
 
-import math
+import re
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -13,10 +14,12 @@ from pyrail.report.figures.node_layout import Places, place_nodes
 from pyrail.report.figures.theme import INK, MUTED, details, figure, plain
 
 _HEAT = ("#f6c453", "#f29e38", "#e8702a", "#c62828", "#7f1233")
-_FEW_NODES, _MOST_NAMES = 40, 24
+_FEW_NODES, _MOST_NAMES, _WORST_NAMED = 40, 28, 6
 _DOTTED_LEVEL, _MOST_DOTS = 2, 12
 _WIDTH = 950
 _SIDES = {"top center": 1j, "bottom center": -1j, "top right": 1 + 1j, "bottom left": -1 - 1j}
+#: In pixels: its middle, and half its width and height.
+_Box = tuple[float, ...]
 
 
 def network_map(
@@ -71,7 +74,9 @@ def network_map(
         hoverinfo="text",
     )
     pixel = max(wide / _WIDTH, tall / (height - 60))
-    named = _named(places, names, pairs, heat, pixel)
+    dots = spots.reshape(-1, 2)[dotted > 0]
+    named = _named(_by_interest(names, pairs, heat), places, names, dots, pixel)
+    sides = [named.get(node, "top center") for node in places]
     fig.add_scatter(
         x=[x for x, _ in places.values()],
         y=[y for _, y in places.values()],
@@ -83,9 +88,10 @@ def network_map(
             "opacity": 1,
         },
         text=[plain(names[node]) if node in named else "" for node in places],
-        textposition=_clear_sides(places, pairs) if few else "top center",
+        textposition=_clear_sides(places, pairs) if few else sides,
         textfont={"size": 13 if few else 11, "shadow": "auto"},
         cliponaxis=False,
+        zorder=2,
         hovertext=[plain(n if names[n] == n else f"{names[n]} ({n})") for n in places],
         hoverinfo="text",
     )
@@ -125,25 +131,49 @@ def _steps() -> list[tuple[float, str]]:
     return [((i + edge) / count, colour) for i, colour in enumerate(_HEAT) for edge in (0, 1)]
 
 
+def _by_interest(names: dict[str, str], pairs: Sequence[tuple[str, str]], heat: Any) -> list[str]:
+    """An end of each of the worst links, and then the places that a reader steers by.
+
+    A town is known by its many stations, and is named by the shortest. A remark in brackets
+    marks a junction or a yard.
+    """
+    degree = Counter(node for pair in pairs for node in pair)
+    towns = defaultdict(list)
+    for node, name in names.items():
+        towns[re.split(r"[ -]", name)[0]].append(node)
+    fame = {node: degree[node] - 10 * ("(" in name) for node, name in names.items()}
+    for town, nodes in towns.items():
+        if len(town) > 3:
+            fame[min(nodes, key=lambda n: (len(names[n]), -degree[n]))] += 2 * (len(nodes) - 1)
+    worst = [pairs[at] for at in np.argsort(-heat, kind="stable")[:_WORST_NAMED] if heat[at] > 0]
+    ends = [end for pair in worst if fame[end := max(pair, key=fame.__getitem__)] > 0]
+    famous = sorted(names, key=lambda node: -fame[node])
+    return list(dict.fromkeys([*famous[:_WORST_NAMED], *ends, *famous]))
+
+
 def _named(
-    places: Places, names: dict[str, str], pairs: Sequence[tuple[str, str]], heat: Any, pixel: float
-) -> set[str]:
-    """The nodes whose names are written: the hottest and busiest, as far as there is room."""
-    weight = dict.fromkeys(places, 0.0)
-    top = heat.max(initial=0) or 1
-    for pair, own in zip(pairs, heat, strict=True):
-        for node in pair:
-            weight[node] += 1 + 3 * math.sqrt(own / top)
-    named: list[str] = []
-    for node in sorted(places, key=lambda node: -weight[node]):
-        x, y = places[node]
-        clash = any(
-            abs(y - places[other][1]) < (18 if len(places) <= _FEW_NODES else 30) * pixel
-            and abs(x - places[other][0]) < (3.3 * len(names[node] + names[other]) + 6) * pixel
-            for other in named
-        )
-        if not clash:
-            named.append(node)
+    order: Sequence[str], places: Places, names: dict[str, str], dots: Any, pixel: float
+) -> dict[str, str]:
+    """The nodes whose names have room, each with the side on which it is written."""
+    points = {node: np.array(places[node]) / pixel for node in order}
+    marks, boxes = [(x, y, 6.0, 6.0) for x, y in dots / pixel], list[_Box]()
+    named: dict[str, str] = {}
+    for node in order:
+        half = 3.4 * len(names[node]) + 3
+        sides = {"top center": (0.0, 13), "bottom center": (0.0, -13)}
+        if len(places) > _FEW_NODES:
+            sides |= {"middle right": (half + 6, 0), "middle left": (-half - 6, 0)}
+        crowded = any(np.hypot(*(points[node] - points[other])) < 22 for other in named)
+        spots = {side: (*(points[node] + step), half, 7.0) for side, step in sides.items()}
+        if not crowded and (free := [s for s in spots if not _overlaps(spots[s], boxes)]):
+            hidden = [_overlaps(spots[side], marks) for side in free]
+            named[node] = free[hidden.index(min(hidden))]
+            boxes += [(*spots[named[node]][:3], 9.0), (*points[node], 4.0, 4.0)]
         if len(named) == _MOST_NAMES and len(places) > _FEW_NODES:
             break
-    return set(named)
+    return named
+
+
+def _overlaps(box: _Box, others: Sequence[_Box]) -> int:
+    x, y, wide, tall = box
+    return sum(abs(x - a) < wide + w and abs(y - b) < tall + h for a, b, w, h in others)

@@ -25,7 +25,8 @@ def gantt(
 ) -> go.Figure:
     """A bar from `start` to `end` (dates, numbers, or seconds if `clock`) on the line of `row`.
 
-    Optional columns: `group` gives the colour and the legend, `label` is written on the bar.
+    Optional columns: `group` gives the colour and the legend, `label` is written on the bar,
+    and `pick` is what a click on it tells the page.
     """
     spans = spans.reset_index(drop=True)
     rows = {row: place for place, row in enumerate(dict.fromkeys(spans["row"]))}
@@ -38,7 +39,7 @@ def gantt(
         shown[["start", "end"]] = spans[["start", "end"]].map(format_clock)
     labels = spans["label"] if "label" in spans else pd.Series("", spans.index)
     titles = [f"{row} {label}".strip() for row, label in zip(spans["row"], labels, strict=True)]
-    hover = pd.Series(details(shown, titles, ["row", "label", "group"]), dtype=object)
+    hover = pd.Series(details(shown, titles, ["row", "label", "group", "pick"]), dtype=object)
     groups = spans["group"] if "group" in spans else pd.Series("", spans.index)
     for group, colour in colours_of(groups, colours).items():
         own = groups == group
@@ -58,6 +59,7 @@ def gantt(
             textposition="inside",
             insidetextanchor="middle",
             textangle=0,
+            customdata=spans["pick"][own].tolist() if "pick" in spans else None,
             hovertext=hover[own].tolist(),
             hoverinfo="text",
         )
