@@ -29,7 +29,7 @@ nav:
   - How to: [how-to/]
   - Planners: [works.md, renewal.md, traffic.md, disruption.md, metro.md, cargo.md]
   - Notebooks: [notebooks/]
-  - Guides: [files.md, gtfs.md, commands.md, python.md, own-rules.md, cookbook.md, models.md, solvers.md]
+  - Guides: [explain.md, files.md, gtfs.md, commands.md, python.md, own-rules.md, cookbook.md, models.md, solvers.md]
   - Formulations: [formulations/]
   - Background: [renewal-methods.md, performance.md, glossary.md]
   - Reference: [tables.md, reference/commands.md, reference/api.md]

@@ -44,7 +44,7 @@ def test_a_planner_clicks_through_line_works(opened, tmp_path):
         page.press("input[name=to]", "Enter")
         assert page.inner_text(".widget .alert") == 'No station is called "Atlantis".'
 
-        page.locator("section:has-text('Fragile works') .picks", has_text="W12").first.click()
+        page.locator("section:has-text('Fragile works') .picks", has_text="W12 Paint").click()
         assert details.locator("h3").inner_text() == "W12 Paint the footbridge"
         page.click(".close")
         bar = page.locator("section:has(h2:text('Traffic cost by day')) .point path").nth(9)

@@ -93,8 +93,8 @@ def _works(reading: Reading) -> Iterator[Section]:
     instance, result = reading.instance, reading.result
     if len(moves := reading.moves):
         text = "A move saves what the plan would cost more with just that work back as listed."
-        columns = ("work", "where", "begins", "moved_days", "move_saves", "figures")
-        yield _listing("Moves", text, moves, columns)
+        shown = ("work", "where", "begins", "moved_days", "move_saves", "figures")
+        yield _listing("Moves", text, moves, shown)
     if len(works := reading.works):
         text = (
             "The cost alone is with no other work. The cost in plan, and the trains, are what the"

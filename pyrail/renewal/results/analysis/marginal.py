@@ -106,10 +106,12 @@ class MarginalCosts:
             alone = {n: self.number(self._additions[n].alone) for n in wanted}
             self._solve_for(_heaviest_first(weights, alone), share_of_time(until, 0.5))
             wanted = [n for n in wanted if self._exact(n) is None]
-            if time.monotonic() + self._seconds_for(wanted) > until:
+            if time.monotonic() + (seconds := self._seconds_for(wanted)) > until:
                 self._near |= {n: self._with_neighbours(n) for n in wanted if n not in self._near}
-                near = {n: self._near[n] for n in wanted}
-                self._solve_for(_heaviest_first(weights, near), until)
+                near = _heaviest_first(weights, {n: self._near[n] for n in wanted})
+                # On a day with few works, leaving some out saves little.
+                if self._seconds_for(near) < seconds / 2:
+                    self._solve_for(near, until)
             self._solve_for(sorted(wanted, key=lambda n: -weights[n]), until)
         for known in (self._value, self._scales, self._mean):
             known.cache_clear()
