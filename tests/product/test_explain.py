@@ -3,7 +3,8 @@ import json
 import pytest
 
 import pyrail
-from tests.product.kinds import AMPLE, tiny
+from pyrail.api.registry import KINDS
+from tests.product.kinds import tiny
 from tests.renewal.results.test_explain import FREE, plan
 from tests.renewal.tiny import day, listed, work
 
@@ -19,10 +20,16 @@ def test_explain_and_diff(cli):
     assert "A – B" in cli("explain", "year", "--day", day(3)).out
 
 
-def test_check_writes_the_result_of_any_kind(cli):
-    pyrail.solve(pyrail.new(tiny("traffic"), "day"), out="solved", **AMPLE)
-    assert cli("check", "day", "solved", "--out", "checked").code == 0
-    before, after = (pyrail.check("day", name).objective for name in ("solved", "checked"))
-    assert before == pytest.approx(after)
-    assert cli("check", "day", "--out", "checked").code == 2
-    assert "for plans of track works" in cli("diff", "day", "solved", "checked").err
+@pytest.mark.parametrize("kind", KINDS)
+def test_check_writes_the_result_of_any_kind(kind, solved_tiny, tmp_path):
+    result = solved_tiny(kind)
+    pyrail.check(tiny(kind), result, out=tmp_path, workers=1)
+    assert pyrail.check(tiny(kind), tmp_path, workers=1).objective == pytest.approx(
+        result.objective
+    )
+    assert (tmp_path / "report.html").exists()
+
+
+def test_what_cannot_be_done_is_refused(cli):
+    assert "Give the plan" in cli("check", "junction", "--out", "checked").err
+    assert "for plans of track works" in cli("diff", "blockade", "one", "other").err

@@ -65,7 +65,7 @@ def _sections(cargo: Cargo, result: Result) -> Iterator[Section]:
             carried,
         )
         yield Section("Routes", "A row for each leg of each shipment.", table=tables["routes"])
-    steps = tables["iterations"]
+    steps = tables.get("iterations", pd.DataFrame(columns=["objective", "bound"]))
     if not plan_of(result) and len(steps) > 2:
         shifted = {name: steps[name] + cargo.revenue_on_offer for name in ("objective", "bound")}
         progress = convergence(steps.assign(**shifted), "cost plus lost revenue")

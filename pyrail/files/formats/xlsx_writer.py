@@ -146,11 +146,14 @@ def _lay_out(sheet: Any, tab: Tab, header: list[Any], rows: Iterable[Iterable[An
     if header[1:]:
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(tab.rows) + 1}"
     sheet.append(header)
-    for row in rows:
+    for values, row in zip(tab.rows, rows, strict=True):
         cells = [one if hasattr(one, "value") else WriteOnlyCell(sheet, one) for one in row]
+        # Styles are slow to set, so only the rows that need one get it.
+        long = any(isinstance(v, str) and (len(v) > widest - 4 or "\n" in v) for v in values)
         for cell, digits in zip(cells, formats, strict=True):
-            cell.alignment = wrapped
-            if cell.data_type == "n":
+            if long:
+                cell.alignment = wrapped
+            if isinstance(cell.value, float) and ("." in digits or abs(cell.value) >= 1000):
                 cell.number_format = digits
         sheet.append(cells)
 

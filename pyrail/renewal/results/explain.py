@@ -1,6 +1,7 @@
 """Why a work has its date, and who is hit on a day."""
 
 import datetime as dt
+import time
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -22,6 +23,9 @@ from pyrail.renewal.results.analysis.what_if import PlacedJobs, WhatIf
 from pyrail.renewal.results.explanation import Explanation
 from pyrail.renewal.results.names import links_of
 from pyrail.renewal.results.wording import amount, long_date, more_or_less, some_of, trains
+from pyrail.report.text import count
+
+_LEAST_SECONDS = 3.0
 
 
 def read_plan(instance: RenewalInstance, tables: Tables) -> Plan:
@@ -61,14 +65,20 @@ def explain_job(
     what_if = WhatIf(instance, plan, context)
     j = what_if.activities.job_index[name]
     traffic_until = float("inf") if what_if.is_small and not strict else until
-    starts = start_table(what_if, j, share_of_time(traffic_until, 0.7), until)
-    cells, tables = job_figures(what_if, [j] * bool(what_if.planned[j].parts), traffic_until)
+    if not strict:
+        # Even if compiling the traffic model has taken all the time.
+        traffic_until = max(traffic_until, time.monotonic() + _LEAST_SECONDS)
+    # Its own costs come first, and then gain from the days that are solved for the starts.
+    done = [j] * bool(what_if.planned[j].parts)
+    job_figures(what_if, done, share_of_time(traffic_until, 0.4))
+    starts = start_table(what_if, j, traffic_until, until)
+    cells, tables = job_figures(what_if, done, traffic_until)
     metrics = {
         column: cell == "yes" if column.endswith("_exact") else cell
         for column, cell in cells.get(name, {}).items()
     }
     lines = [*job_sentences(what_if, j, metrics, starts, tables["overruns"])]
-    if not starts["exact"].all():
+    if not (starts["exact"].all() and metrics.get("cost_in_plan_exact", True)):
         rules = " A start is not exact until your own rules are tried on it." * bool(context.own)
         lines.append(f"A longer time limit makes more figures exact.{rules}")
     return Explanation(tuple(lines), {"work": name, **metrics}, {"starts": starts, **tables})
@@ -102,12 +112,14 @@ def _about_job(jobs: PlacedJobs, j: int, figures: Mapping[str, Any]) -> Iterator
     yield f"{label}: {place}{', ' * bool(place)}from {long_date(first)} to {long_date(last)}."
     if "cost_alone" in figures:
         alone, exact = figures["cost_alone_exact"], figures["cost_in_plan_exact"]
-        about = "about " * (not exact)
+        cancelled, rerouted = (
+            f"{'about ' * (not exact)}{abs(n):,} {'fewer' if n < 0 else 'more'}" if n else "no more"
+            for n in (round(figures[f"trains_{name}"]) for name in ("cancelled", "rerouted"))
+        )
         yield (
             f"It costs the trains {amount(figures['cost_in_plan'], exact)} in this plan, and"
-            f" {amount(figures['cost_alone'], alone)} with no other work. Beyond the other works,"
-            f" it cancels {about}{trains(figures['trains_cancelled'])} and reroutes"
-            f" {about}{round(figures['trains_rerouted']):,}."
+            f" {amount(figures['cost_alone'], alone)} with no other work. For its sake {cancelled}"
+            f" trains are cancelled, and {rerouted} rerouted."
         )
     if shared := jobs.shares_with(j):
         yield f"It shares its possession with {some_of([names.job(name) for name in shared])}."
@@ -124,7 +136,8 @@ def _about_starts(starts: pd.DataFrame) -> Iterator[str]:
         yield "Its window leaves it no other start."
         return
     free = others[others["barred"].eq("")]
-    line = f"Of {len(others)} other starts, the rules bar {len(others) - len(free) or 'none'}."
+    barred = len(others) - len(free) or "none"
+    line = f"Of {count(len(others), 'other start')}, the rules bar {barred}."
     away = (free["first_day"] - starts["first_day"][starts["planned"].idxmax()]).abs()
     for best in free.assign(away=away).sort_values(["extra_cost", "away"]).head(1).itertuples():
         variant = f" ({best.variant})" * bool(best.variant)
@@ -159,10 +172,7 @@ def explain_day(
     what_if.price([all_works], float("inf"))
     effect, shifted = what_if.costs.effect(all_works), float(affected["shifted"].sum())
     lines = (
-        f"{long_date(date)}: {len(shut) or 'no'} work{'s' * (len(shut) != 1)}, which cost"
-        f"{'s' * (len(shut) == 1)} the trains {amount(effect.cost)}."
-        if len(shut)
-        else f"{long_date(date)}: no work.",
+        f"{long_date(date)}: {count(len(rows), 'work')}, at a cost of {amount(effect.cost)}.",
         f"{trains(effect.cancelled)} cancelled, {round(effect.rerouted):,} rerouted and"
         f" {round(shifted):,} put off, beyond the same day with no works. The cost is exact.",
     )

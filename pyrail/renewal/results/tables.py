@@ -22,6 +22,11 @@ from pyrail.renewal.results.restrictions import restriction_table
 from pyrail.renewal.results.schema import OUTPUTS
 from pyrail.renewal.results.works import work_table
 
+_ROUGH = (
+    "There was little time for the figures of each work, so their estimates may be far off."
+    " pyrail check --out gives better ones. The plan's own cost is exact."
+)
+
 
 def check_and_tabulate(instance: RenewalInstance, given: Tables, context: Context) -> Verdict:
     checked = check(instance, given, context)
@@ -41,6 +46,9 @@ def check_and_tabulate(instance: RenewalInstance, given: Tables, context: Contex
         except (EngineError, OutOfTimeError) as error:
             warning = f"The figures for each work are left out. {error}"
             verdict = replace(verdict, warnings=(*verdict.warnings, warning))
+        rough = [cells.get("cost_alone_exact") == "no" for cells in figures.cells.values()]
+        if 2 * sum(rough) > len(rough):
+            verdict = replace(verdict, warnings=(*verdict.warnings, _ROUGH))
         if not context.solving:
             verdict = _with_listed_cost(instance, plan, verdict, context)
     if instance.works or instance.skipped:

@@ -171,11 +171,23 @@ def test_with_no_time_figures_are_estimated_and_marked(monkeypatch):
     # Days that are like the planned ones cost the same, which needs no solver.
     assert rough.tables["starts"]["exact"][:4].tolist() == [True, False, False, False]
     assert "about 48" in rough.summary[1]
+    # Even so it sees that F stops the same trains.
+    assert rough.tables["starts"]["extra_cost"][:4].tolist() == [0, -24, -48, -24]
     starts = pyrail.explain(instance, work="M", time_limit=600, **ONE).tables["starts"]
     assert starts["exact"].all() and starts["extra_cost"][:4].tolist() == [0, -24, -48, -24]
 
 
-def test_a_solve_explains_its_projects(tmp_path):
+def test_own_rules_bar_and_price_a_start():
+    rules = 'constraint :: "not last" start[1] < 4; own_cost = 10 * start[1];'
+    together = {"schedule": PAIR["tasks"].assign(start_period=2)}
+    answer = pyrail.explain(TINY, together, project="P", rules=rules, time_limit=600, **ONE)
+    starts = answer.tables["starts"]
+    # Apart they cost another day, and save a crew.
+    assert starts["extra_cost"][:3].tolist() == approx([13, 0, 33]) and starts["exact"][:3].all()
+    assert ["not last" in bar for bar in starts["barred"]] == [False, False, False, True]
+
+
+def test_a_solve_explains_its_projects():
     # Each shuts the line for the same one day.
     result = pyrail.solve(TINY, **ONE)
     projects = result.tables["projects"]

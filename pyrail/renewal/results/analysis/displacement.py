@@ -8,6 +8,7 @@ from scipy import sparse
 
 from pyrail.engine.matrix import Floats
 from pyrail.renewal.models.pricing import TrafficPricing
+from pyrail.traffic.methods.assignment import Sparse
 
 _MOST_NEIGHBOURS, _LEAST_AFFINITY = 5, 0.02
 
@@ -28,9 +29,10 @@ class Displacement:
         self._cancel, self._hourly = railway.prices("cancel_cost"), railway.prices("time_cost")
         hours, of = np.array([r.hours[-1] for r in routes]), [r.relation for r in routes]
         self._detours = (hours - hours[railway.first_routes][of]) * self._hourly[of]
-        self._wanted = cache(railway.wanted)
+        self._wanted, self._trains = cache(railway.wanted), railway.most_wanted.sum(axis=1)
         self._use = cache(lambda day_type: self._fastest.T @ self._wanted(day_type))
-        self.effect, self._affinity = cache(self._effect), cache(self._affinity_of)
+        self._loss, self._affinity = cache(self._loss_of), cache(self._affinity_of)
+        self.unshared = cache(self._unshared)
         self._on_way, self._planned_reach = cache(self._routes_on), cache(self._reach_of_planned)
 
     def _taken(self, piece: int) -> tuple[tuple[int, ...], Floats]:
@@ -52,8 +54,22 @@ class Displacement:
         rows = np.unique(self._pricing.taken(piece).at // self._railway.periods) - self._tracks
         return [int(z) for z in rows if z >= 0]
 
-    def _effect(self, kind: int, piece: int) -> Floats:
+    def effect(self, kind: int, piece: int) -> Floats:
         """Cost, cancellations and reroutings, if every way round has room."""
+        return self._loss(kind, piece)[0]
+
+    def _unshared(self, kind: int, pieces: tuple[int, ...], others: tuple[int, ...]) -> float:
+        """The share of their cost that is left, if a train pays only for the worst it meets."""
+        if not others:
+            return 1.0
+        own = sum(self._loss(kind, piece)[1].dense() for piece in pieces) + np.zeros(1)
+        anyway = np.zeros_like(own)
+        for cells in (self._loss(kind, other)[1] for other in others):
+            anyway[cells.at] = np.maximum(anyway[cells.at], cells.values)
+        return float((own - anyway).clip(0).sum() / own.sum()) if own.any() else 1.0
+
+    def _loss_of(self, kind: int, piece: int) -> tuple[Floats, Sparse]:
+        """Its effect, and the cost of displaced trains by relation and period."""
         railway, day_type = self._railway, self._pricing.footprints.kinds[kind].day_type
         (tracks, taken), wanted = self._taken(piece), self._wanted(day_type)
         use, matrix = self._use(day_type)[list(tracks)], self._fastest
@@ -70,7 +86,8 @@ class Displacement:
         for order in (railway.slow_orders[z] for z in self._slow_orders(piece)):
             met = self._on_way(tuple(order.tracks))[railway.first_routes] * wanted.sum(axis=1)
             cost += met @ self._hourly * order.hours * (order.end - order.start) / 86_400
-        return np.array([cost, trains.sum() - rerouted, rerouted])
+        cells = Sparse.of((hit * wanted * price[:, None]).ravel())
+        return np.array([cost, trains.sum() - rerouted, rerouted]), cells
 
     def _reach(self, piece: int) -> tuple[Floats, Floats]:
         """By relation, whether it lies on any of its routes; by period, how hard it blocks."""
@@ -88,7 +105,7 @@ class Displacement:
     def _affinity_of(self, piece: int) -> Floats:
         """By planned piece: the share of this one's traffic that it also meets, at the time."""
         (on, hard), (others_on, others_hard) = self._reach(piece), self._planned_reach()
-        worth = on * self._cancel * self._railway.most_wanted.sum(axis=1)
+        worth = on * self._cancel * self._trains
         found = np.zeros(self._planned[-1] + 1)
         found[self._planned] = (others_on @ worth) * (others_hard @ hard)
         return np.asarray(found / max(worth.sum() * hard.sum(), 1e-9))

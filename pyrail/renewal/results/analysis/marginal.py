@@ -45,9 +45,9 @@ class Effect(NamedTuple):
 class MarginalCosts:
     """An addition is exact once the day is solved with and without it.
 
-    Else its estimate is the first of these that is known: what it adds to just the few works that
-    meet the same trains; the mean of what it adds on other days; what it costs alone; the trains
-    that it displaces, at the cost per displaced train of what has been solved.
+    Else it is estimated by what it adds to just the few works that meet the same trains. Failing
+    that, it is its cost alone, less the share that those works cause anyway, plus what this misses
+    on days that are solved. A cost alone that is not solved is that of the trains it displaces.
     """
 
     def __init__(self, pricing: TrafficPricing, plan: Sequence[Workday], context: Context) -> None:
@@ -61,12 +61,12 @@ class MarginalCosts:
         #: By kind of day and pieces: the additions to other works that have been solved for.
         self._samples: dict[Addition, set[int]] = defaultdict(set)
         self._counters, self._value = cache(self._counters_of), cache(self._value_of)
-        self._scales, self._mean = cache(self._scales_of), cache(self._mean_of)
-        #: Of the plan's days that are solved already.
-        self._prices = {
-            day: solved.prices.dense() > 0
-            for day, solved in self._solve(list(dict.fromkeys(plan)), until=0.0).items()
-        }
+        self._scales, self._bias = cache(self._scales_of), cache(self._bias_of)
+        self._alone = cache(self._alone_of)
+        # The days that are solved already, such as by the check, cost nothing to learn from.
+        plain = (Workday(day.kind, ()) for day in plan)
+        solved = self._solve(list(dict.fromkeys([*plain, *plan])), until=0.0)
+        self._prices = {day: own.prices.dense() > 0 for day, own in solved.items()}
 
     @cached_property
     def _displacement(self) -> Displacement:
@@ -113,7 +113,7 @@ class MarginalCosts:
                 if self._seconds_for(near) < seconds / 2:
                     self._solve_for(near, until)
             self._solve_for(sorted(wanted, key=lambda n: -weights[n]), until)
-        for known in (self._value, self._scales, self._mean):
+        for known in (self._value, self._scales, self._bias, self._alone):
             known.cache_clear()
 
     def _weights(self, changes: Iterable[Change], wanted: Iterable[int]) -> dict[int, float]:
@@ -191,11 +191,24 @@ class MarginalCosts:
         if number in self._near and (value := self._exact(self._near[number])) is not None:
             return value, False
         addition = self._additions[number]
-        return self._mean(addition.alone, bool(addition.base.pieces)), False
+        value = self._less_shared(number) + self._bias(addition.alone) * bool(addition.base.pieces)
+        # More work never costs less.
+        return (value if value[0] >= 0 else np.zeros(3)), False
 
-    def _mean_of(self, alone: Addition, among_others: bool) -> Floats:
-        if among_others and (samples := self._samples.get(alone)):
-            return np.asarray(np.mean(np.array([self._exact(n) for n in samples]), axis=0))
+    def _less_shared(self, number: int) -> Floats:
+        base, pieces = self._additions[number]
+        if (alone := self._alone(self._additions[number].alone)).any():
+            near = self._displacement.neighbours(pieces, base.pieces)
+            return alone * self._displacement.unshared(base.kind, pieces, near)
+        return alone
+
+    def _bias_of(self, alone: Addition) -> Floats:
+        """What `_less_shared` misses on average, on the days that are solved."""
+        solved = ((self._exact(n), n) for n in self._samples.get(alone, ()))
+        misses = [value - self._less_shared(n) for value, n in solved if value is not None]
+        return np.asarray(np.mean(misses or [np.zeros(3)], axis=0))
+
+    def _alone_of(self, alone: Addition) -> Floats:
         if (value := self._exact(number := self.number(alone))) is not None:
             return value
         scales, pattern = self._scales(), self._pricing.footprints.pieces[alone.pieces[0]].pattern
@@ -208,6 +221,11 @@ class MarginalCosts:
             if not base.pieces and (value := self._exact(n)) is not None:
                 for key in (-1, self._pricing.footprints.pieces[pieces[0]].pattern):
                     sums[key] += value[0], self._rough(n)[0]
+        for day in () if -1 in sums else self._prices:
+            # With none solved alone, the plan's own days must do.
+            if (real := self._totals.get(Workday(day.kind, ()))) is not None:
+                rough = sum(self._displacement.effect(day.kind, p)[0] for p in day.pieces)
+                sums[-1] += self._totals[day][0] - real[0], rough
         return {key: real / rough for key, (real, rough) in sums.items() if rough > 0}
 
 
