@@ -146,10 +146,10 @@ def _lay_out(sheet: Any, tab: Tab, header: list[Any], rows: Iterable[Iterable[An
     if header[1:]:
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(tab.rows) + 1}"
     sheet.append(header)
-    for values, row in zip(tab.rows, rows, strict=True):
+    for given, row in zip(tab.rows, rows, strict=True):
         cells = [one if hasattr(one, "value") else WriteOnlyCell(sheet, one) for one in row]
         # Styles are slow to set, so only the rows that need one get it.
-        long = any(isinstance(v, str) and (len(v) > widest - 4 or "\n" in v) for v in values)
+        long = any(isinstance(v, str) and (len(v) > widest - 4 or "\n" in v) for v in given)
         for cell, digits in zip(cells, formats, strict=True):
             if long:
                 cell.alignment = wrapped

@@ -200,11 +200,12 @@ function drawWorks(svg, x, y, [first, end]) {
   for (const { job, box } of works.reverse()) {
     const text = box.width - 6 > (job.id.length + 6) * LETTER ? cut(job.label, box.width - 6) : job.id;
     const wide = text.length * LETTER;
-    if (wide > box.width + 8 && works.length > 40) continue;
-    const left = Math.min(box.x + 3, x(end) - wide);
+    if (wide > box.width + 8 && written.some((label) => label[3] === job)) continue;
+    // The name of a thin box stands beside it.
+    const left = Math.min(box.x + (box.width < 10 ? box.width : 0) + 3, x(end) - wide);
     for (let line = box.y + 11; line < box.y + Math.max(box.height, 12); line += 12) {
       if (written.some(([a, b, at]) => a < left + wide && left < b && Math.abs(at - line) < 11)) continue;
-      written.push([left, left + wide, line]);
+      written.push([left, left + wide, line, job]);
       // Of two works that cover each other, the one below is reached by its name.
       shape(svg, "text", { class: "name", x: left, y: line }, text).onclick = () => showJob(job);
       break;

@@ -142,7 +142,7 @@ def test_an_overrun_has_its_cost_and_clashes(rule, clash):
     rows = work("M", 1, 3), work("N", 5, 6, **ON_BC), work("O", 10, 11)
     overruns = pyrail.explain(fortnight(*rows, tables=rule), work="M", **ONE).tables["overruns"]
     assert overruns["extra_cost"].tolist() == approx([24, 96])
-    assert overruns["clashes"].tolist() == ["", ", ".join(filter(None, ["O (same link)", clash]))]
+    assert overruns["clashes"].tolist() == ["", "; ".join(filter(None, ["O (same link)", clash]))]
 
 
 def test_a_day_says_who_is_hit_and_by_which_way():

@@ -49,9 +49,10 @@ def clashes(jobs: PlacedJobs, longer: Option) -> str:
     extra = replace(last, shifts=last.shifts[last.shifts[:, 1] > ended].clip(ended))
     met = {o.owner for o in jobs.meanwhile(extra, True)} - set(jobs.shares_with(longer.job))
     found |= dict.fromkeys(sorted(met), "same link")
-    for k, _ in jobs.shortages(replace(longer, parts=(extra,))):
+    for k, period in jobs.shortages(replace(longer, parts=(extra,))):
+        then = replace(extra, shifts=jobs.instance.horizon.begins(period + np.array([[0, 1]])))
         resource = jobs.instance.resources[k].name
-        rivals = [other.owner for other in jobs.meanwhile(extra) if k in dict(other.usage)]
+        rivals = [other.owner for other in jobs.meanwhile(then) if k in dict(other.usage)]
         found |= dict.fromkeys(rivals, resource) or {f"too little {resource}": ""}
 
     def newly_broken(others: list[int]) -> list[str]:
@@ -66,7 +67,8 @@ def clashes(jobs: PlacedJobs, longer: Option) -> str:
         if rules := [rule for rule in newly_broken([j]) if rule not in alone]:
             found[jobs.jobs[j].name] = " and ".join(dict.fromkeys(rules))
     found |= dict.fromkeys(alone, "")
-    return ", ".join(f"{name} ({why})" if why else name for name, why in found.items())
+    causes = {why: [name for name in found if found[name] == why] for why in found.values()}
+    return "; ".join(", ".join(names) + f" ({why})" * bool(why) for why, names in causes.items())
 
 
 def overrun_table(jobs: PlacedJobs, overruns: list[Overrun]) -> pd.DataFrame:
