@@ -1,7 +1,8 @@
 """What the methods share. Each solves a small instance whole, and searches a large one."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from pyrail.core.context import Context
@@ -25,6 +26,10 @@ from pyrail.traffic.methods.single_day import NO_SOLUTION
 # In starts that are open to choice; the junction has 200 to 400. Up to the first, a whole model
 # runs at once. Up to the second, it runs after the search, and may yet prove the optimum.
 SMALL, MEDIUM = 1200, 6000
+# The whole model needs the time to price so many schedules, and the search so many.
+_BENDERS_PRICINGS, _SEARCH_PRICINGS = 20, 1
+# As shares of the time left. A sample of days tells how long the first schedule takes to price.
+_WORTH_PRICING, _TOO_DEAR_TO_SEARCH, _SAMPLE_DAYS = 0.04, 0.4, 10
 
 #: None if the run has proven that there is no solution.
 PricingOf = Callable[[Footprints, Run], Pricing | None]
@@ -53,23 +58,46 @@ def begin(judge: Judge, pricing_of: PricingOf, run: Run) -> tuple[Incumbent | No
     activities = judge.domains.activities
     given = given_schedule(activities, run)
     first = first_schedule(judge, activities.listed if given is None else given, run)
-    try:
+    with unpriced_if_late(judge, first, run):
         if run.clash is not None or (pricing := pricing_of(Footprints(activities), run)) is None:
             return None, first
         incumbent, run.phase = Incumbent(judge, pricing, run), "pricing the first schedule"
         if given is not None and "start_objective" in run.metrics:
             incumbent.consider(given, "start")
-        incumbent.consider(first, "first schedule")
+        if given is not None or not _is_not_worth_pricing(incumbent, first):
+            incumbent.consider(first, "first schedule")
+    return incumbent, first
+
+
+def _is_not_worth_pricing(incumbent: Incumbent, first: Schedule) -> bool:
+    """In a short search, the time is better spent on a schedule that knows of the trains."""
+    domains, pricing, run = incumbent.domains, incumbent.pricing, incumbent.run
+    timed = domains.activities.instance.settings.iterations is None
+    if not timed or domains.size <= MEDIUM or domains.activities.dated.any() or incumbent.edited:
+        return False
+    days = pricing.footprints.days(first)
+    pricing.costs(days[:: max(1, len(days) // _SAMPLE_DAYS)])
+    if (
+        not _WORTH_PRICING
+        < pricing.seconds_for(days) / run.workers.count / max(run.remaining, 1)
+        < _TOO_DEAR_TO_SEARCH
+    ):
+        return False
+    from pyrail.renewal.methods.search.jit import is_compiled
+
+    return is_compiled()
+
+
+@contextmanager
+def unpriced_if_late(judge: Judge, first: Schedule, run: Run) -> Iterator[None]:
+    """If the run is cut short with no schedule priced, it hands over the first as it is."""
+    try:
+        yield
     except (OutOfTimeError, KeyboardInterrupt):
-        if (
-            not run.best
-            and (own := judge.own_cost(first, by_solver=False)) is not None
-            and judge.rules.exact
-        ):
-            unpriced = solution_of(activities, first, math.nan, run)
+        if not run.best and judge.rules.exact and (own := judge.own_cost(first)) is not None:
+            unpriced = solution_of(judge.domains.activities, first, math.nan, run)
             run.offer(replace(unpriced, from_model=False, own_cost=own), "first schedule")
         raise
-    return incumbent, first
 
 
 def shipped(run: Run, share: float = 1.0) -> Context:
@@ -102,21 +130,31 @@ def optimise(incumbent: Incumbent, first: Schedule, exact: Exact, size: int) -> 
             run.warn(f"{run.engine.solver} rounds costs down to whole units, so a gap remains.")
         return status != Status.UNKNOWN or not timed or run.remaining < 1
 
+    pricing = incumbent.pricing
+    once = pricing.seconds_for(pricing.footprints.days(first), anew=True)
+    if timed and once * _BENDERS_PRICINGS > run.remaining:
+        size = MEDIUM + 1
     try:
-        # The search is compiled on first use, which a short run on a small instance cannot afford.
-        if size <= SMALL and settles(0.6 if run.remaining > 60 else 0.95):
-            return
-        if run.remaining > 1:
-            # Importing numba takes a second.
-            from pyrail.renewal.methods.search.rounds import search
+        with unpriced_if_late(incumbent.judge, first, run):
+            # The search is compiled on first use, which a short run cannot afford.
+            if size <= SMALL and settles(0.6 if run.remaining > 60 else 0.95):
+                return
+            if run.remaining > 1 + timed * _SEARCH_PRICINGS * once:
+                # Importing numba takes a second.
+                from pyrail.renewal.methods.search.rounds import search
 
-            search(
-                incumbent, first, exact, run.remaining * (0.5 if size <= MEDIUM and timed else 1)
-            )
-        elif size > MEDIUM:
-            run.warn("There was no time to search for a better schedule. Raise --time-limit.")
-        if size <= MEDIUM and timed and not incumbent.proven and run.clash is None:
-            settles(0.95)
+                search(
+                    incumbent,
+                    first,
+                    exact,
+                    run.remaining * (0.5 if size <= MEDIUM and timed else 1),
+                )
+            elif size > MEDIUM:
+                run.warn("There was no time to search for a better schedule. Raise --time-limit.")
+            if incumbent.schedule is None:
+                incumbent.consider(first, "first schedule")
+            if size <= MEDIUM and timed and not incumbent.proven and run.clash is None:
+                settles(0.95)
     except OutOfTimeError as late:
         run.warn(str(late))
     finally:

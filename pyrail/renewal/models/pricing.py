@@ -64,8 +64,11 @@ class Pricing(Protocol):
         """Any of these pieces add to the day at least the sum, over the cells, of the most that
         one loses there, plus each one's cost outside its cells, which may be negative."""
 
-    def seconds_for(self, days: Collection[Workday]) -> float:
-        """About how long `costs` will take."""
+    def interactions(self, days: Sequence[Workday]) -> sparse.csr_array:
+        """By pair of these days: about how much the works of each change what the other's cost."""
+
+    def seconds_for(self, days: Collection[Workday], anew: bool = False) -> float:
+        """About how long `costs` will take; or would, for other days like these."""
 
     def hold(self, days: Collection[Workday]) -> None:
         """Have these days' flows ready for the checker."""
@@ -141,10 +144,24 @@ class TrafficPricing:
             self.solve(new)
         return np.array([self._costs[day] for day in days])
 
-    def seconds_for(self, days: Collection[Workday]) -> float:
-        return self.lower.seconds_for(
-            {self.scenario(day) for day in set(days) - self._costs.keys()}
-        )
+    def interactions(self, days: Sequence[Workday]) -> sparse.csr_array:
+        """The trains that one takes from each slot or sends there, at the other's prices."""
+        moved, prices, slots = [], [], len(self.there(0))
+        for day, solved in zip(days, self.solve(days), strict=True):
+            usual = self.lower.days[self.footprints.kinds[day.kind].day_type]
+            program, change, dearer = usual.assigner.day, np.zeros(slots), np.zeros(slots)
+            if solved:
+                rows = program.use_by_column[:, solved.flows.at] @ solved.flows.values
+                change = program.gives.T @ rows
+                dearer = solved.prices.dense() - program.gives.T @ usual.best.prices.dense()
+            moved.append(Sparse.of(np.abs(change)))
+            prices.append(Sparse.of(dearer.clip(0)))
+        one_way = stacked(moved, slots) @ stacked(prices, slots).T
+        return sparse.csr_array(one_way + one_way.T)
+
+    def seconds_for(self, days: Collection[Workday], anew: bool = False) -> float:
+        new = set(days) if anew else set(days) - self._costs.keys()
+        return self.lower.seconds_for(set(map(self.scenario, new)), anew)
 
     def losses(self, days: Sequence[Workday]) -> list[Loss]:
         size, losses = (self.groups.max() + 1) * self.parts, []
@@ -250,7 +267,10 @@ class ProxyPricing:
     def costs(self, days: Sequence[Workday]) -> Floats:
         return np.array([np.sum(self._by_period(day)) for day in days])
 
-    def seconds_for(self, days: Collection[Workday]) -> float:
+    def interactions(self, days: Sequence[Workday]) -> sparse.csr_array:
+        return sparse.csr_array((len(days), len(days)))
+
+    def seconds_for(self, days: Collection[Workday], anew: bool = False) -> float:
         return 0.0
 
     def hold(self, days: Collection[Workday]) -> None:

@@ -104,9 +104,9 @@ class LowerLevel:
         #: The days that are never forgotten.
         self.held: set[DayScenario] = set()
 
-    def seconds_for(self, scenarios: Collection[DayScenario]) -> float:
+    def seconds_for(self, scenarios: Collection[DayScenario], anew: bool = False) -> float:
         """By the wall clock, at the pace so far for days with as many capacities changed."""
-        size = sum(_size(scenario) for scenario in scenarios if scenario not in self._known)
+        size = sum(_size(scenario) for scenario in scenarios if anew or scenario not in self._known)
         return self._seconds * size / max(1, self._size)
 
     def scenario(self, day_type: str, capacity: Floats) -> DayScenario:

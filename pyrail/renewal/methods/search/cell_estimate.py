@@ -6,7 +6,7 @@ patterns, such as one that closes the other's diversion, and for whole days.
 """
 
 import time
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 
@@ -27,8 +27,10 @@ _SLIGHT = 0.001
 # A piece is heavy if it costs this share of the mean pattern's whole day.
 _HEAVY = 0.05
 # Where three or more pieces meet, their pairs repeat each other. These fit the priced days best.
-_TRUST_IN_LOSSES, _TRUST_IN_SAVINGS = 0.65, 0.25
+_TRUST_IN_LOSSES, _TRUST_IN_SAVINGS = 0.75, 0.35
 _HALF_HOURS, _MOST_PAIRS_A_DAY = 48, 0.6
+# Two works that set no price on each other's trains may yet crowd one diversion.
+_UNFORESEEN = 0.02
 
 
 class CellEstimate:
@@ -50,10 +52,21 @@ class CellEstimate:
         self._hours = np.array([piece.shares(_HALF_HOURS) > 0 for piece in own], dtype=float)
         self._shares = np.array([piece.shares(pricing.parts) for piece in own])
         self._pack(self._alone(until))
+        self._is_open = (
+            np.bincount(self._pattern, pieces.often[self._piece, self._type], len(self.whole_day))
+            > 0
+        )
         self._pairs: dict[tuple[int, int], float] = {}
         self._errors = sparse.csr_array((len(footprints.patterns),) * 2)
         self._priced: dict[tuple[int, Workday], float] = {}
         self._shared = cache(self._shared_by)
+        # Where few pairs interact, all are priced at once.
+        pairs = [(int(a), int(b)) for a, b in zip(*sparse.triu(self._reach).nonzero(), strict=True)]
+        pairs = [pair for pair in pairs if self._is_open[list(pair)].any()]
+        if len(pairs) <= _MOST_PAIRS_A_DAY * len(pieces.calendar.settled) + len(self.whole_day):
+            self._price_pairs(
+                sorted(pairs, key=lambda pair: -self._reach[pair]), until - time.monotonic()
+            )
 
     def _alone(self, until: float) -> list[Loss]:
         by_length = np.argsort(self._shares.sum(axis=1), kind="stable")[1:].tolist()
@@ -81,6 +94,16 @@ class CellEstimate:
 
         #: Each pattern's longest piece, on each type of day.
         self.priced_whole = price(list(longest.values()))
+        by_entry = self._pricing.interactions(self.priced_whole).tocoo()
+        pattern, size = (
+            self._pattern[list(longest.values())],
+            len(self._pricing.footprints.patterns),
+        )
+        #: By pair of patterns.
+        self._reach = sparse.csr_array(
+            (by_entry.data / len(self._kinds) ** 2, (pattern[by_entry.row], pattern[by_entry.col])),
+            (size, size),
+        )
         often = self._open.often[self._piece, self._type]
         others = sorted(
             set(by_length) - found.keys(), key=lambda e: -like(e).cost * (often[e] + 0.1)
@@ -160,36 +183,36 @@ class CellEstimate:
             guesses[i] += self._errors[a, b] @ share if len(a) else 0.0
         return guesses
 
-    def learn(self, days: dict[int, Workday], seconds: float) -> None:
-        """Take in priced days, and price the pairs most likely to be behind their errors."""
-        settled, pricing = self._open.calendar.settled, self._pricing
+    def learn(self, days: dict[int, Workday]) -> None:
+        """Take in priced days, by date."""
+        settled = self._open.calendar.settled
         new = list(dict.fromkeys((int(settled[at]), day) for at, day in days.items()))
-        self._priced |= zip(new, pricing.costs([day for _, day in new]).tolist(), strict=True)
-        if seconds <= 0:
+        self._priced |= zip(new, self._pricing.costs([day for _, day in new]).tolist(), strict=True)
+
+    def price_pairs_in(self, days: Sequence[Workday], seconds: float) -> None:
+        """For about so long, beginning with those that are likely to matter most on these days."""
+        counted = Counter(days)
+        met = [
+            (a, b, share * times)
+            for day, times in counted.items()
+            for a, b, share in [self._meetings(day)]
+        ]
+        a, b, share = (np.concatenate(part) for part in zip(*met, strict=True))
+        often = sparse.csr_array((share, (a, b)), self._errors.shape).tocoo()
+        if not often.nnz:
             return
-        is_open = (
-            np.bincount(
-                self._pattern, self._open.often[self._piece, self._type], len(self.whole_day)
-            )
-            > 0
-        )
-        suspects: dict[tuple[int, int], float] = defaultdict(float)
-        for key, guess in zip(new, self.guess([day for _, day in new]), strict=True):
-            a, b, share = self._meetings(key[1])
-            reach = np.minimum(
-                abs(self._priced[key] - guess),
-                share * np.sqrt((self.whole_day[a] * self.whole_day[b]).clip(0)),
-            )
-            for i in np.flatnonzero((is_open[a] | is_open[b]) & (reach > 0)).tolist():
-                suspects[int(a[i]), int(b[i])] += reach[i]
-        worth = self.whole_day.mean() * _HEAVY / 10
-        pairs = sorted(
-            (k for k in suspects.keys() - self._pairs if suspects[k] > worth),
-            key=lambda k: (-suspects[k], k),
-        )
-        both = [self._both(*pair) for pair in pairs[: round(_MOST_PAIRS_A_DAY * len(settled))]]
-        if (needed := pricing.seconds_for(both)) > seconds:
-            del both[int(len(both) * seconds / needed) :]
+        a, b, whole = often.row, often.col, self.whole_day.clip(0)
+        most = np.sqrt(whole[a] * whole[b])
+        stake = often.data * (np.minimum(self._reach[a, b], most) + _UNFORESEEN * most)
+        worth = (self._is_open[a] | self._is_open[b]) & (stake > whole.mean() * _HEAVY / 10)
+        pairs = [(int(a[i]), int(b[i])) for i in np.argsort(-stake, kind="stable") if worth[i]]
+        pairs = [pair for pair in pairs if pair not in self._pairs]
+        self._price_pairs(pairs[: round(_MOST_PAIRS_A_DAY * len(days))], seconds)
+
+    def _price_pairs(self, pairs: Sequence[tuple[int, int]], seconds: float) -> None:
+        both, pricing = [self._both(*pair) for pair in pairs], self._pricing
+        if (needed := pricing.seconds_for(both)) > max(0, seconds):
+            del both[int(len(both) * max(0, seconds) / needed) :]
         for pair, day, cost in zip(pairs, both, pricing.costs(both), strict=False):
             error = cost - self._shared(day)
             self._pairs[pair] = error * (_TRUST_IN_LOSSES if error > 0 else _TRUST_IN_SAVINGS)

@@ -27,7 +27,7 @@ class Estimate:
     def __init__(
         self, domains: Domains, pricing: Pricing, days: Sequence[Workday], until: float
     ) -> None:
-        """`days` are those of a first schedule."""
+        """`days` are those of a first schedule, if one is priced."""
         self._pricing, self.pieces = pricing, open_pieces(domains, pricing.footprints)
         self.cells = CellEstimate(self.pieces, pricing, until)
         self.cuts = (
@@ -39,7 +39,7 @@ class Estimate:
             # The first half of the horizon teaches, and the second tests.
             self.cuts.learn([*self.cells.priced_whole, *days[: len(days) // 2]])
             self._compare(days[len(days) // 2 :])
-        self.learn(dict(enumerate(days)), 0)
+        self.learn(dict(enumerate(days)))
 
     @property
     def by_cuts(self) -> bool:
@@ -47,7 +47,7 @@ class Estimate:
 
     def _compare(self, days: Sequence[Workday]) -> None:
         """A move's worth is a difference of days, so an error that they share does no harm."""
-        if self.cuts:
+        if self.cuts and days:
             costs, forms = self._pricing.costs(days), (self.cells, self.cuts)
             self._errors += [np.abs(np.diff(form.guess(days) - costs)).sum() for form in forms]
             _log.debug("errors of cells and cuts: %s", self._errors)
@@ -58,12 +58,16 @@ class Estimate:
         if self._errors[1] > _MARGIN * self._errors[0] + 1e-6:
             self.cuts = None
 
-    def learn(self, days: dict[int, Workday], seconds: float) -> None:
-        """Take in priced days, by date. It may price more for about so long."""
+    def learn(self, days: dict[int, Workday]) -> None:
+        """Take in priced days, by date."""
         if self.cuts:
             self.cuts.learn(list(days.values()))
+        self.cells.learn(days)
+
+    def look_into(self, days: Sequence[Workday], seconds: float) -> None:
+        """Price, for about so long, what it is least sure of in a schedule's days."""
         if not self.by_cuts:
-            self.cells.learn(days, seconds)
+            self.cells.price_pairs_in(days, seconds)
 
     def losses(self, by_day: bool = False) -> Losses:
         """For the annealing. `by_day` makes it exact on the days that have been priced."""

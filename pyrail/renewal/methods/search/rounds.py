@@ -28,6 +28,7 @@ from pyrail.renewal.methods.search.estimate import Estimate
 from pyrail.renewal.methods.search.jit import is_compiled, warm_up
 from pyrail.renewal.methods.search.proposals import Chain, propose, space_of
 from pyrail.renewal.methods.search.selection import Selection
+from pyrail.renewal.models.footprints import Workday
 
 _log = logging.getLogger(__name__)
 
@@ -37,13 +38,21 @@ _HOT, _COLD, _POLISH, _INERTIA = 0.3, 0.01, 0.002, 0.001
 _ESTIMATING, _ANNEALING = 0.2, 0.7
 # Each bound's share of the time left then; and its steps, when rounds are counted and at most.
 _BOUNDING, _RELAXING, _BOUND_STEPS, _MOST_BOUND_STEPS = 0.25, 0.85, 8, 300
+_LEAST_BOUND_SECONDS = 2.0
 # For each task: the moves of a whole annealing, of a round when rounds are counted, of a polish.
 _MOST_MOVES, _ROUND_MOVES, _POLISH_MOVES = 1000, 6, 1.5
-# A round of annealing lasts at least so many times as long as pricing its result.
-_MOST_ROUNDS, _ROUND_PRICINGS = 20, 3
+# Of a round of annealing, this share goes to pricing pairs. Its result is priced if the search has
+# run so many times as long as that takes, since the last one was.
+_PAIRS, _BETWEEN_PRICINGS = 0.3, 6
+# Rounds are fewer if they would be shorter than this.
+_LEAST_ROUNDS, _MOST_ROUNDS, _ROUND_SECONDS = 3, 20, 0.7
+# While there is no time to price a plan's moves, each must save this many times more.
+_MORE_INERTIA, _MOST_DOUBTS = 2.5, 10
 # After so many rounds of polishing with no gain, a part is re-solved; and the search ends.
 _RESOLVE_AFTER, _PATIENCE = 4, 17
 _PART_SECONDS, _PART_JOBS = 8.0, 4
+# A work that is put back changes the days of others, which are then priced again.
+_CAUTION = 1.3
 # With more open starts than this, `bilevel.mzn` takes too long to compile for a bound.
 _MOST_RELAXED = 60_000
 
@@ -84,7 +93,7 @@ def search(incumbent: Incumbent, first: Schedule, exact: Exact, seconds: float) 
             "pricing each task alone",
             time.monotonic() + pace.allow(seconds * _ESTIMATING),
         )
-        estimate = Estimate(domains, incumbent.pricing, footprints.days(schedule), until)
+        estimate = Estimate(domains, incumbent.pricing, incumbent.days, until)
         _log.debug("by cuts: %s, alone: %s", estimate.by_cuts, estimate.cells.priced_share)
         run.phase = "compiling the search, which only the first run does"
         if not warmup.wait(pace.deadline, run.poll):
@@ -107,12 +116,15 @@ class _Rounds:
         self.chains = 2 if pace.rounds else self.run.workers.count
         activities = incumbent.domains.activities
         dated = activities.done(activities.dated)[activities.job_of]
-        self._inertia = activities.dated, dated * self.space.stake * _INERTIA
+        self._dated, self._inertia = activities.dated, dated * self.space.stake * _INERTIA
         self._rng = np.random.default_rng([self.run.engine.seed % 2**32, 1])
 
     def propose(self, chain: Chain, spans: Sequence[tuple[int, int]] = ()) -> list[Schedule]:
         """One from each chain, which may have its own span. The best by the estimate is first."""
-        seed, inertia = (self.run.engine.seed % 2**32, *chain.seed), (*chain.inertia, self._inertia)
+        seed, inertia = (
+            (self.run.engine.seed % 2**32, *chain.seed),
+            (*chain.inertia, (self._dated, self._inertia)),
+        )
         chains = [
             replace(chain, seed=(*seed, i), within=span, inertia=inertia)
             for i, span in enumerate(spans or [None] * self.chains)
@@ -122,39 +134,72 @@ class _Rounds:
         return [self.selection.in_line(proposal.schedule) for proposal in proposals]
 
     def anneal(self, schedule: Schedule) -> None:
-        incumbent, pace, footprints = self.incumbent, self.pace, self.pricing.footprints
-        began, seconds, gone = time.monotonic(), pace.left * _ANNEALING, 0.0
-        self.run.phase, pricing_seconds = "annealing", seconds / 16
-        for number in range(pace.annealing_rounds if self.open else 0):
-            if gone > 1 - 1e-9 or pace.left <= 0 or self.run.clash is not None:
-                break
-            step, moves = 1 / pace.annealing_rounds, self.open * float(_ROUND_MOVES)
-            if not pace.rounds:
-                step = max(step, _ROUND_PRICINGS * pricing_seconds / seconds)
-                step = 1 - gone if gone + 1.3 * step > 1 else step
-                moves = self.open * _MOST_MOVES * step
+        pace, footprints, self.run.phase = self.pace, self.pricing.footprints, "annealing"
+        count, priced = pace.annealing_rounds * bool(self.open), time.monotonic()
+        once = self.pricing.seconds_for(footprints.days(schedule), anew=True)
+        # Confirming that each work's move pays takes some times as long as pricing the plan.
+        until = pace.deadline - max(
+            pace.left * (1 - _ANNEALING), once * (1.3 + 2 * self._inertia.any())
+        )
+        if not pace.rounds:
+            count = min(
+                count, max(_LEAST_ROUNDS, int((until - priced) / max(once / 3, _ROUND_SECONDS)))
+            )
+        for number in range(count):
+            seconds = max(0.0, until - time.monotonic()) / (count - number)
+            moves = self.open * (_ROUND_MOVES if pace.rounds else _MOST_MOVES / count)
             hot, cold = (
-                self.space.stake * _HOT * (_COLD / _HOT) ** at for at in (gone, gone + step)
+                self.space.stake * _HOT * (_COLD / _HOT) ** (n / count)
+                for n in (number, number + 1)
             )
-            spare = pace.allow(
-                max(min(step * seconds, pace.left) - pricing_seconds, step * seconds / 3)
+            chain = Chain(
+                self.estimate.losses(),
+                schedule,
+                (hot, cold),
+                moves,
+                pace.allow(seconds * (1 - _PAIRS)),
+                (0, number),
             )
-            chain = Chain(self.estimate.losses(), schedule, (hot, cold), moves, spare, (0, number))
-            schedule, proposed = self.propose(chain)[0], time.monotonic()
+            schedule, last = self.propose(chain)[0], number + 1 == count
+            if last:
+                schedule = self._affordable(
+                    replace(chain, schedule=schedule, heat=(cold, cold / 20))
+                )
             days = footprints.days(schedule)
-            if not pace.affords(self.pricing.seconds_for(days)):
-                break
-            if incumbent.edited and incumbent.schedule is not None:
-                self.selection.choose([schedule], "annealing")
-            else:
-                incumbent.consider(schedule, "annealing")
-            _log.debug("traffic %.0f, best %.0f", self.pricing.costs(days).sum(), incumbent.cost)
-            self.estimate.test(days)
-            self.estimate.learn(
-                dict(enumerate(days)), pace.allow((time.monotonic() - proposed) / 2)
+            needed = self.pricing.seconds_for(days)
+            due = (
+                min(time.monotonic() - priced, until - time.monotonic())
+                > _BETWEEN_PRICINGS * needed
             )
-            pricing_seconds = time.monotonic() - proposed
-            gone = max(gone + step, 0 if pace.rounds else (time.monotonic() - began) / seconds)
+            if last or ((due or pace.rounds or self.estimate.by_cuts) and pace.affords(needed)):
+                self._price(schedule, days)
+                priced = time.monotonic()
+            if pace.left <= 0 or self.run.clash is not None:
+                return
+            if not last:
+                self.estimate.look_into(days, pace.allow(seconds * _PAIRS))
+
+    def _affordable(self, chain: Chain) -> Schedule:
+        """Quenched; and with fewer works moved, until there is time to confirm that each pays."""
+        for _ in range(_MOST_DOUBTS):
+            schedule = self.propose(chain)[0]
+            if not self._inertia.any() or self.pace.affords(
+                _CAUTION * seconds_to_put_back(self.incumbent, schedule)
+            ):
+                break
+            self._inertia *= _MORE_INERTIA
+            chain = replace(chain, schedule=schedule, seconds=min(chain.seconds, 0.1))
+        return schedule
+
+    def _price(self, schedule: Schedule, days: list[Workday]) -> None:
+        incumbent = self.incumbent
+        if incumbent.edited and incumbent.schedule is not None:
+            self.selection.choose([schedule], "annealing")
+        else:
+            incumbent.consider(schedule, "annealing")
+        _log.debug("traffic %.0f, best %.0f", self.pricing.costs(days).sum(), incumbent.cost)
+        self.estimate.test(days)
+        self.estimate.learn(dict(enumerate(days)))
 
     def polish(self) -> None:
         incumbent, run, pace, idle, lasted = self.incumbent, self.run, self.pace, 0, 0.0
@@ -163,7 +208,7 @@ class _Rounds:
         # Only the model sees a rule that has variables of its own.
         after = _RESOLVE_AFTER if incumbent.judge.rules.exact else 0
         for number in range(pace.rounds - pace.annealing_rounds) if pace.rounds else count():
-            needed = lasted + 1.5 * seconds_to_put_back(incumbent, incumbent.present)
+            needed = lasted + _CAUTION * seconds_to_put_back(incumbent, incumbent.present)
             if idle > _PATIENCE or not pace.affords(needed) or incumbent.proven or not self.open:
                 break
             began, before = time.monotonic(), incumbent.cost
@@ -182,7 +227,8 @@ class _Rounds:
 
     def _raise_bound(self) -> None:
         incumbent, estimate, run, pace = self.incumbent, self.estimate, self.run, self.pace
-        if incumbent.edited or not pace.affords(1):
+        spare = pace.left - _CAUTION * seconds_to_put_back(incumbent, incumbent.present)
+        if incumbent.edited or not pace.affords(_LEAST_BOUND_SECONDS):
             return
         run.phase, steps = "proving a bound", _BOUND_STEPS if pace.rounds else _MOST_BOUND_STEPS
         with run.recovering(), suppress(OutOfTimeError):
@@ -190,7 +236,7 @@ class _Rounds:
                 incumbent, estimate.pieces.footprints, estimate.cells.dearest_by_piece()
             )
             relaxed = estimate.by_cuts and incumbent.domains.size <= _MOST_RELAXED
-            shares.improve(pace.allow(pace.left * _BOUNDING), _BOUND_STEPS if relaxed else steps)
+            shares.improve(pace.allow(spare * _BOUNDING), _BOUND_STEPS if relaxed else steps)
             _log.debug("bound by shares %s", run.bound)
             if relaxed and estimate.cuts:
                 relaxation = Relaxation(incumbent, estimate.cuts.pricing, estimate.cuts.cuts)
@@ -213,7 +259,7 @@ class _Rounds:
     def _polish_once(self, number: int) -> None:
         incumbent, present, rng = self.incumbent, self.incumbent.present, self._rng
         periods, self.run.phase = incumbent.domains.activities.horizon.periods, "polishing"
-        self.estimate.learn(dict(enumerate(incumbent.days)), self.pace.allow(0.2))
+        self.estimate.learn(dict(enumerate(incumbent.days)))
         # Each chain has its own span of the horizon, so that their moves seldom share a day.
         cuts = (np.arange(1, self.chains) + rng.uniform(-0.3, 0.3)) * periods / self.chains
         spans = [(int(a) + 1, int(b)) for a, b in pairwise([0, *cuts, periods])]
@@ -226,6 +272,10 @@ class _Rounds:
         chain = Chain(losses, present, (heat, heat / 10), moves, seconds, (1, number), inertia)
         proposals = self.propose(chain, spans)
         changed = [incumbent.changed_days(proposal) for proposal in proposals]
+        needed = sum(seconds_to_put_back(incumbent, proposal) for proposal in proposals)
+        if not self.pace.affords(needed):
+            self._inertia *= _MORE_INERTIA
+            return
         self.selection.choose(proposals, "polishing")
         for days in changed:
-            self.estimate.learn(days, 0)
+            self.estimate.learn(days)
