@@ -11,7 +11,6 @@ import pandas as pd
 
 import pyrail
 from benchmarks.measuring import Measured, measure, print_table, run_parts
-from benchmarks.schedules import as_early_as_possible
 
 FEEDS = {
     "germany-long-distance": "2026-04-30",
@@ -80,7 +79,7 @@ class Benchmark:
         pyrail.generate("renewal", year, network=self._imported(next(iter(FEEDS)), "traffic")[0])
         run = measure("solve", year, "--time-limit", 60, "--out", out)
         instance = pyrail.load(year)
-        earliest = as_early_as_possible(instance).objective
+        earliest = measure("solve", year, "--method", "listed").result["objective"]
         done = pd.read_csv(out / "schedule.csv", dtype=str)["project"].nunique()
         projects = f"{done} of {len(instance.tables['projects'])}"
         yield projects, run.result["valid"], run.result["objective"], earliest, run.seconds

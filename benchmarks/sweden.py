@@ -12,7 +12,6 @@ import pandas as pd
 
 import pyrail
 from benchmarks.measuring import measure, print_table, run_parts
-from benchmarks.schedules import as_early_as_possible
 from pyrail.core.context import Context
 from pyrail.engine.models import Models
 from pyrail.engine.solve import Engine
@@ -33,18 +32,16 @@ def solved(name: str, instance: Path, *options: object, cold: bool = False) -> l
         env = {"PYRAIL_CACHE": empty, "NUMBA_CACHE_DIR": empty} if cold else {}
         run = measure("solve", instance, *options, "--out", out, env=env)
     verdict = measure("check", instance, out).result
-    first = pd.read_csv(out / "iterations.csv").dropna(subset="objective")["seconds"].iloc[0]
+    first = pd.read_csv(out / "iterations.csv")["seconds"].iloc[0]
     done = verdict["metrics"]["projects_done"] if verdict["valid"] else "fails the check"
     bound = run.result["bound"] if run.result["method"] == "bilevel" else None
     figures = (verdict["objective"], verdict["costs"]["traffic"], bound, float(first))
     return [name, done, *figures, run.seconds, round(run.peak_megabytes)]
 
 
-def earliest(instance: Path) -> list[object]:
-    verdict = as_early_as_possible(pyrail.load(instance))
-    name = "as early as possible" + " (breaks rules)" * (not verdict.valid)
-    done = verdict.metrics["projects_done"]
-    return [name, done, verdict.objective, verdict.costs["traffic"], *[None] * 4]
+def baseline(instance: Path) -> list[object]:
+    """A schedule that keeps every rule, and knows nothing of the trains."""
+    return solved("each project as early as there is room", instance, "--method", "listed")
 
 
 def year(data: Path) -> None:
@@ -62,9 +59,10 @@ def seeds(data: Path) -> None:
 def short(data: Path) -> None:
     def rows() -> Iterator[list[object]]:
         sweden = data / "instances/sweden"
-        yield earliest(sweden)
+        yield baseline(sweden)
         yield solved("proxy, 60 s", sweden, "--method", "proxy", "--time-limit", 60)
-        yield solved("120 s", sweden, "--time-limit", 120)
+        yield solved("30 s, cold", sweden, "--time-limit", 30, cold=True)
+        yield solved("60 s", sweden, "--time-limit", 60)
 
     print_table("Sweden, in short runs", HEADER, rows())
 
@@ -125,7 +123,7 @@ def rules(data: Path) -> None:
 
         def rows() -> Iterator[list[object]]:
             for name, instance in (("routes found", bare), ("more rules", strict)):
-                yield earliest(instance)
+                yield baseline(instance)
                 yield solved(f"{name}, 90 s", instance, "--time-limit", 90)
 
         print_table("Sweden, varied", HEADER, rows())
@@ -148,7 +146,7 @@ def generated(_: Path) -> None:
             with tempfile.TemporaryDirectory() as scratch:
                 country = Path(scratch, "country")
                 pyrail.generate("renewal", country, seed=seed)
-                yield earliest(country)
+                yield baseline(country)
                 yield solved(f"country {seed}, 60 s", country, "--time-limit", 60)
 
     print_table("Made-up countries", HEADER, rows())

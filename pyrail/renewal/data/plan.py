@@ -117,6 +117,8 @@ class PlanReader:
             if dated % 1:
                 return f"no period starts then. The nearest is {horizon.show(round(dated))}."
             start = dated
+        if start < 1 and dated == start:
+            return f"horizon: it starts on {row.start:%Y-%m-%d}, outside the horizon, {horizon}."
         if start < 1:
             return f"horizon: it starts in period {start:g}, and periods count from 1."
         starts[w], place = start, f"schedule.csv, row {row.Index}"
