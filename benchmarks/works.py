@@ -40,8 +40,12 @@ def growth(_: Path) -> None:
         network = pyrail.generate("works", scale=0.1)
         for scale in (1, 10):
             with tempfile.TemporaryDirectory() as scratch:
-                pyrail.generate("works", place := Path(scratch, "works"), scale=scale, network=network)
-                yield solved(f"{150 * scale} works", place, "--time-limit", 45, "--set", "iterations=1")
+                pyrail.generate(
+                    "works", place := Path(scratch, "works"), scale=scale, network=network
+                )
+                yield solved(
+                    f"{150 * scale} works", place, "--time-limit", 45, "--set", "iterations=1"
+                )
 
     print_table("Made-up lists", HEADER, rows())
 

@@ -30,7 +30,7 @@ def seconds_to_put_back(incumbent: Incumbent, schedule: Schedule) -> float:
 def put_back(incumbent: Incumbent) -> None:
     activities, judge = incumbent.domains.activities, incumbent.judge
     # The costs of an edited model are known only for what it has chosen.
-    if incumbent.schedule is None or incumbent.edited:
+    if incumbent.schedule is None or incumbent.edited or not activities.moved(incumbent.schedule):
         return
 
     def loss(j: int) -> float:
@@ -56,5 +56,7 @@ def put_back(incumbent: Incumbent) -> None:
                 ):
                     back = as_listed(activities, incumbent.present, j)
                     again |= incumbent.consider(back, "putting back", tie=True)
+        if _UNCONFIRMED in incumbent.run.warnings:
+            incumbent.run.warnings.remove(_UNCONFIRMED)
     except OutOfTimeError:
         incumbent.run.warn(_UNCONFIRMED)

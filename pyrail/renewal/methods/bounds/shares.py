@@ -26,6 +26,8 @@ _BLOCK_DAYS, _BATCH = 7, 200
 _STEP, _SHRINKING = 0.5, 0.3
 # How near to its best a job's schedules count, as a share of its cost.
 _SMOOTHING = 0.01
+# It ends when so many steps have raised it by less than this share.
+_PATIENCE, _WORTH, _TELL_SECONDS = 12, 1e-4, 2.0
 # A cell with less than this share of its piece's loss is left out.
 _SLIGHT = 1e-4
 # The linear programs behind it hold only to about a millionth.
@@ -100,13 +102,18 @@ class Shares:
             self._find_floors(waiting, until - seconds / 2)
         if waiting or not self._steps:
             self._share_out()
-        for _ in range(rounds):
+        bounds, told = [-np.inf], time.monotonic()
+        for left in reversed(range(rounds)):
             self._steps += 1
-            if (bound := self._step() + self._fixed) > -np.inf:
-                run.prove(bound - _SAFETY * abs(bound), "bound", covers_own_cost=True)
-            run.poll()
-            if time.monotonic() > until:
+            bounds.append(best := max(bounds[-1], self._step() + self._fixed))
+            flat = len(bounds) > _PATIENCE and best - bounds[-_PATIENCE] <= _WORTH * abs(best)
+            ends = flat or not left or time.monotonic() > until
+            if best > -np.inf and (ends or time.monotonic() > told + _TELL_SECONDS):
+                run.prove(best - _SAFETY * abs(best), "bound", covers_own_cost=True)
+                told = time.monotonic()
+            if ends:
                 break
+            run.poll()
 
     def _find_floors(self, waiting: list[int], until: float) -> None:
         for first in range(0, len(waiting), _BATCH):

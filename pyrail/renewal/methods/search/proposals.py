@@ -23,6 +23,7 @@ _KIN = 48
 _SECONDS_AT_A_TIME, _MOVES_AT_A_TIME = 0.02, 100
 #: How often a move lifts one job, two, three and four.
 _SIZES = (0.6, 0.25, 0.1, 0.05)
+_LEAST_STAKE = 0.2
 _WHOLE, _MOST_DAYS, _NOISE = 0.4, 20.0, 0.4
 
 
@@ -35,6 +36,8 @@ class Space(NamedTuple):
     moves: Moves
     #: What is at stake in placing the mean job. Temperatures are shares of it.
     stake: float
+    #: The same by task, but no less than a share of that.
+    stakes: Floats
 
 
 @dataclass(frozen=True)
@@ -135,10 +138,8 @@ def space_of(rules: CompiledRules, estimate: Estimate, pattern_of: list[int]) ->
     chances = np.sqrt(weight + weight.sum() / max(1, is_open.sum()) / 20 + 1e-9) * is_open
     room = np.zeros((MOST_LIFTED, 2), dtype=np.int64), np.zeros(len(job_of), dtype=np.int64)
     moves = Moves(chances, kin, kinship, np.cumsum(_SIZES), _WHOLE, _MOST_DAYS, _NOISE, *room)
-    return Space(
-        tasks,
-        rules.network,
-        calendar,
-        moves,
-        float(stake) / max(1, int(np.count_nonzero(closes))) or 1.0,
-    )
+    mean = float(stake) / max(1, int(np.count_nonzero(closes))) or 1.0
+    stakes = np.bincount(job_of, weight, jobs)[job_of] / [
+        len(activities.jobs[j].modes) for j in job_of
+    ]
+    return Space(tasks, rules.network, calendar, moves, mean, stakes + _LEAST_STAKE * mean)

@@ -23,7 +23,7 @@ from pyrail.renewal.methods.bounds.shares import Shares
 from pyrail.renewal.methods.exact import Exact
 from pyrail.renewal.methods.incumbent import Incumbent
 from pyrail.renewal.methods.neighbourhoods import CORRIDOR, WEEKS, neighbourhood
-from pyrail.renewal.methods.put_back import seconds_to_put_back
+from pyrail.renewal.methods.put_back import put_back, seconds_to_put_back
 from pyrail.renewal.methods.search.estimate import Estimate
 from pyrail.renewal.methods.search.jit import is_compiled, warm_up
 from pyrail.renewal.methods.search.proposals import Chain, propose, space_of
@@ -32,8 +32,8 @@ from pyrail.renewal.models.footprints import Workday
 
 _log = logging.getLogger(__name__)
 
-# Temperatures, as shares of the stake; and what moving a listed work must save by the estimate.
-_HOT, _COLD, _POLISH, _INERTIA = 0.3, 0.01, 0.002, 0.001
+# As shares of the stake: temperatures, and what moving a listed work must save by the estimate.
+_HOT, _COLD, _POLISH, _INERTIA = 0.3, 0.01, 0.002, 0.01
 # The most of the time that stand-alone prices may take; and the annealing's share of the rest.
 _ESTIMATING, _ANNEALING = 0.2, 0.7
 # Each bound's share of the time left then; and its steps, when rounds are counted and at most.
@@ -50,9 +50,9 @@ _LEAST_ROUNDS, _MOST_ROUNDS, _ROUND_SECONDS = 3, 20, 0.7
 _MORE_INERTIA, _MOST_DOUBTS = 2.5, 10
 # After so many rounds of polishing with no gain, a part is re-solved; and the search ends.
 _RESOLVE_AFTER, _PATIENCE = 4, 17
-_PART_SECONDS, _PART_JOBS = 8.0, 4
+_PART_SECONDS, _PART_PRICINGS, _PART_JOBS = 8.0, 10, 4
 # A work that is put back changes the days of others, which are then priced again.
-_CAUTION = 1.3
+_CAUTION = 1.8
 # With more open starts than this, `bilevel.mzn` takes too long to compile for a bound.
 _MOST_RELAXED = 60_000
 
@@ -116,7 +116,9 @@ class _Rounds:
         self.chains = 2 if pace.rounds else self.run.workers.count
         activities = incumbent.domains.activities
         dated = activities.done(activities.dated)[activities.job_of]
-        self._dated, self._inertia = activities.dated, dated * self.space.stake * _INERTIA
+        self._dated, self._inertia = activities.dated, dated * self.space.stakes * _INERTIA
+        #: It grows while polishing proposes more than there is time to price.
+        self._doubt = 1.0
         self._rng = np.random.default_rng([self.run.engine.seed % 2**32, 1])
 
     def propose(self, chain: Chain, spans: Sequence[tuple[int, int]] = ()) -> list[Schedule]:
@@ -139,7 +141,7 @@ class _Rounds:
         once = self.pricing.seconds_for(footprints.days(schedule), anew=True)
         # Confirming that each work's move pays takes some times as long as pricing the plan.
         until = pace.deadline - max(
-            pace.left * (1 - _ANNEALING), once * (1.3 + 2 * self._inertia.any())
+            pace.left * (1 - _ANNEALING), once * (1.3 + 3 * self._inertia.any())
         )
         if not pace.rounds:
             count = min(
@@ -203,31 +205,28 @@ class _Rounds:
 
     def polish(self) -> None:
         incumbent, run, pace, idle, lasted = self.incumbent, self.run, self.pace, 0, 0.0
+        put_back(incumbent)
         self._raise_bound()
+        once = self.pricing.seconds_for(incumbent.days, anew=True)
         parts = self.selection.exact_suffices and incumbent.judge.rules.light
         # Only the model sees a rule that has variables of its own.
         after = _RESOLVE_AFTER if incumbent.judge.rules.exact else 0
         for number in range(pace.rounds - pace.annealing_rounds) if pace.rounds else count():
-            needed = lasted + _CAUTION * seconds_to_put_back(incumbent, incumbent.present)
-            if idle > _PATIENCE or not pace.affords(needed) or incumbent.proven or not self.open:
+            if idle > _PATIENCE or not pace.affords(lasted) or incumbent.proven or not self.open:
                 break
-            began, before = time.monotonic(), incumbent.cost
-            if (
-                parts
-                and idle >= after
-                and not number % 2
-                and pace.affords(needed + 2 * _PART_SECONDS)
-            ):
+            began, before, turn = time.monotonic(), incumbent.cost, parts and idle >= after
+            if turn and not number % 2 and pace.affords(2 * _PART_SECONDS + _PART_PRICINGS * once):
                 self._resolve((CORRIDOR, WEEKS)[number // 2 % 2])
             else:
                 self._polish_once(number)
-                lasted = time.monotonic() - began
+                lasted = min(time.monotonic() - began, _PART_SECONDS)
+            if incumbent.cost < before:
+                put_back(incumbent)
             _log.debug("%s: %.0f", run.phase, incumbent.cost)
             idle = 0 if incumbent.cost < before else idle + 1
 
     def _raise_bound(self) -> None:
         incumbent, estimate, run, pace = self.incumbent, self.estimate, self.run, self.pace
-        spare = pace.left - _CAUTION * seconds_to_put_back(incumbent, incumbent.present)
         if incumbent.edited or not pace.affords(_LEAST_BOUND_SECONDS):
             return
         run.phase, steps = "proving a bound", _BOUND_STEPS if pace.rounds else _MOST_BOUND_STEPS
@@ -236,7 +235,7 @@ class _Rounds:
                 incumbent, estimate.pieces.footprints, estimate.cells.dearest_by_piece()
             )
             relaxed = estimate.by_cuts and incumbent.domains.size <= _MOST_RELAXED
-            shares.improve(pace.allow(spare * _BOUNDING), _BOUND_STEPS if relaxed else steps)
+            shares.improve(pace.allow(pace.left * _BOUNDING), _BOUND_STEPS if relaxed else steps)
             _log.debug("bound by shares %s", run.bound)
             if relaxed and estimate.cuts:
                 relaxation = Relaxation(incumbent, estimate.cuts.pricing, estimate.cuts.cuts)
@@ -268,14 +267,15 @@ class _Rounds:
             self.open * _POLISH_MOVES + 300,
         )
         losses, seconds = self.estimate.losses(by_day=True), self.pace.allow(self.pace.left / 3)
-        inertia = ((present, np.full(len(present), heat / 2)),)
+        inertia = ((present, np.full(len(present), heat / 2 * self._doubt)),)
         chain = Chain(losses, present, (heat, heat / 10), moves, seconds, (1, number), inertia)
         proposals = self.propose(chain, spans)
         changed = [incumbent.changed_days(proposal) for proposal in proposals]
         needed = sum(seconds_to_put_back(incumbent, proposal) for proposal in proposals)
-        if not self.pace.affords(needed):
-            self._inertia *= _MORE_INERTIA
+        if not self.pace.affords(_CAUTION * needed):
+            self._doubt *= _MORE_INERTIA
             return
-        self.selection.choose(proposals, "polishing")
+        if not self.selection.choose(proposals, "polishing") and not any(changed):
+            self._inertia /= _MORE_INERTIA
         for days in changed:
             self.estimate.learn(days)
