@@ -1,4 +1,4 @@
-"""The benchmark of Boland, Kalinowski, Waterer and Zheng (2014): jobs that shut arcs of a network."""
+"""The benchmark of Boland, Kalinowski, Waterer and Zheng (2014): jobs that shut arcs."""
 
 from collections.abc import Iterator
 from pathlib import Path
