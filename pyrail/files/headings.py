@@ -82,7 +82,8 @@ def match_headings(
             match.places[name] = place
         elif not is_blank(heading) and fold(heading) not in map(fold, table.carried):
             others[str(heading).strip()] = place
-    for column in table.columns:
+    sought = [column for column in table.columns if not column.derived]
+    for column in sought:
         same = [
             heading
             for heading, place in others.items()
@@ -93,7 +94,7 @@ def match_headings(
             match.places[column.name] = others.pop(same[0])
             if bare(same[0]) != fold(column.name):
                 match.warnings.append(f'column "{same[0]}" is read as "{column.name}".')
-    absent = [column for column in table.columns if column.name not in match.places]
+    absent = [column for column in sought if column.name not in match.places]
     unread = {heading: cells(place) for heading, place in others.items()} if absent else {}
     candidates: dict[str, list[str]] = {}
     for column in absent:

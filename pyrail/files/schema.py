@@ -55,6 +55,8 @@ class Column:
     period_setting: str = ""
     #: Its cells are words from a small set that no table lists, so `Weekday.` is `weekday`.
     keyword: bool = False
+    #: pyrail writes it and needs nothing from it, so no other heading is taken for a slip of it.
+    derived: bool = False
 
     @property
     def is_money(self) -> bool:

@@ -7,12 +7,13 @@ import numpy as np
 from pyrail.core.run import Run
 from pyrail.core.solution import Solution, rounding
 from pyrail.engine.matrix import Floats
-from pyrail.engine.problem import Answer
+from pyrail.engine.problem import Answer, Status
 from pyrail.renewal.data.activities import Activities, Schedule
 from pyrail.renewal.data.plan import move_table, plan_tables
 from pyrail.renewal.methods.initial_solution import given_schedule
 from pyrail.renewal.methods.judge import Judge
 from pyrail.renewal.models.footprints import Workday
+from pyrail.renewal.models.master import master_problem
 from pyrail.renewal.models.pricing import UNSOLVABLE, Pricing
 
 
@@ -88,6 +89,14 @@ class Incumbent:
             solution = solution_of(self.domains.activities, schedule, cost, self.run)
             self.run.offer(replace(solution, from_model=satisfies, own_cost=own), step, tie)
         return True
+
+    def submit(self, step: str) -> Status:
+        """To `master.mzn`, which has no move to choose, and so only says whether it accepts it."""
+        problem = master_problem(self.domains, self.present, float(self.day_costs.sum()), [])
+        outcome = self.run.solve(problem, own_rules=self.edited)
+        if self.edited and outcome.answer:
+            self.consider(self.present, step, outcome.answer)
+        return outcome.status
 
     def changed_days(self, schedule: Schedule) -> dict[int, Workday]:
         return self.pricing.footprints.changed(self.days, self.present, schedule)

@@ -12,7 +12,6 @@ from pyrail.renewal.methods.incumbent import Incumbent
 from pyrail.renewal.methods.judge import Judge
 from pyrail.renewal.methods.solve import judge_of, note_infeasible, shipped, traffic_pricing
 from pyrail.renewal.models.footprints import Footprints
-from pyrail.renewal.models.master import master_problem
 from pyrail.renewal.models.pricing import ProxyPricing
 from pyrail.report.text import number
 
@@ -40,12 +39,7 @@ def listed(instance: RenewalInstance, run: Run) -> None:
         incumbent = Incumbent(judge, pricing, run)
         incumbent.consider(schedule, "list")
         run.metrics["listed_cost"] = incumbent.cost
-        # With no move to choose, the master model only says whether it accepts the list.
-        problem = master_problem(judge.domains, schedule, float(incumbent.day_costs.sum()), [])
-        outcome = run.solve(problem, own_rules=incumbent.edited)
-        if incumbent.edited and outcome.answer:
-            incumbent.consider(schedule, "list", outcome.answer)
-        note_infeasible(outcome.status, incumbent)
+        note_infeasible(incumbent.submit("list"), incumbent)
 
 
 def listed_schedule(judge: Judge) -> Schedule | None:

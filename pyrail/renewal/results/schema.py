@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from pyrail.files.schema import ITERATIONS, Cell, Column, Table
-from pyrail.renewal.data.schema import START, TASK, date_column, text_column
+from pyrail.renewal.data.schema import START, TASK, WORKS, date_column, text_column
 from pyrail.renewal.results.analysis.job_figures import MOST_RELATIONS
 from pyrail.renewal.results.restrictions import CLASSES
 
@@ -26,6 +26,10 @@ def _moment(name: str, meaning: str) -> Column:
 
 def _figure(name: str, meaning: str, unit: str = "") -> Column:
     return Column(name, Cell.NUMBER, meaning, unit, optional=True, minimum=None)
+
+
+def _derived(*columns: Column) -> list[Column]:
+    return [replace(column, derived=True) for column in columns]
 
 
 _FIGURES = (
@@ -59,24 +63,29 @@ OUTPUTS = (
                 "kept, moved, cancelled; or skipped, for a row that cannot be used or a variant"
                 " that is not chosen",
             ),
-            _moment("listed_first_day", "As listed"),
-            _moment("listed_last_day", "As listed"),
-            Column(
-                "moved_days",
-                Cell.WHOLE,
-                "How much later it begins",
-                "days",
-                optional=True,
-                minimum=None,
+            *_derived(
+                _moment("listed_first_day", "As listed"),
+                _moment("listed_last_day", "As listed"),
+                Column(
+                    "moved_days",
+                    Cell.WHOLE,
+                    "How much later it begins",
+                    "days",
+                    optional=True,
+                    minimum=None,
+                ),
+                text_column("class", "The gravest class of restriction in which it has a part"),
+                text_column("reason", "Why it is skipped or cancelled"),
+                *_FIGURES,
+                _figure(
+                    "move_saves", "What the plan would cost more with it back on its listed dates"
+                ),
+                text_column("move_saves_exact", "yes, or no for an estimate"),
             ),
-            text_column("class", "The gravest class of restriction in which it has a part"),
-            text_column("reason", "Why it is skipped or cancelled"),
-            *_FIGURES,
-            _figure("move_saves", "What the plan would cost more with it back on its listed dates"),
-            text_column("move_saves_exact", "yes, or no for an estimate"),
         ),
         optional=True,
         keeps_raw=True,
+        carried=tuple(column.name for column in WORKS.columns),
         ignore_rows=("status", "skipped"),
     ),
     Table(

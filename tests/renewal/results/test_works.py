@@ -66,3 +66,8 @@ def test_a_weekend_from_friday_night_is_medium_and_has_its_deadline():
     assert gravest == ["medium"] and table["days"].sum() == 4
     (medium,) = table[table["class"] == "medium"].itertuples()
     assert (medium.days, str(medium.publish_by.date())) == (2, "2025-12-13")
+
+
+def test_the_list_itself_can_be_checked_as_a_plan_whatever_its_columns():
+    draft = listed(*(row | {"cost": 1, "Trains": 3, "Reasons": "worn"} for row in LIST))
+    assert pyrail.check(draft, {"works": draft.tables["works"]}).objective == approx(99)

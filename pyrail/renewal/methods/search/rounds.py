@@ -16,6 +16,7 @@ import numpy as np
 
 from pyrail.core.broadcast import Broadcast
 from pyrail.core.jit_warmup import JitWarmup
+from pyrail.engine.problem import Status
 from pyrail.errors import OutOfTimeError
 from pyrail.renewal.data.activities import Schedule
 from pyrail.renewal.methods.bounds.relaxation import Relaxation
@@ -206,6 +207,8 @@ class _Rounds:
     def polish(self) -> None:
         incumbent, run, pace, idle, lasted = self.incumbent, self.run, self.pace, 0, 0.0
         put_back(incumbent)
+        if not incumbent.edited and incumbent.submit("annealing") == Status.INFEASIBLE:
+            run.warn("renewal/master.mzn refuses the search's schedule. Please report this.")
         self._raise_bound()
         once = self.pricing.seconds_for(incumbent.days, anew=True)
         parts = self.selection.exact_suffices and incumbent.judge.rules.light
