@@ -2,14 +2,22 @@
 
 from functools import cached_property
 
+from pyrail.core.jit_warmup import JitWarmup
 from pyrail.core.run import Run
 from pyrail.engine.problem import Problem, Status
 from pyrail.errors import InputError
 from pyrail.renewal.data.instance import RenewalInstance
 from pyrail.renewal.methods.benders import Benders
 from pyrail.renewal.methods.incumbent import Incumbent
+from pyrail.renewal.methods.judge import Judge
 from pyrail.renewal.methods.listed import consider_list
-from pyrail.renewal.methods.solve import begin, judge_of, optimise, traffic_pricing
+from pyrail.renewal.methods.solve import (
+    begin,
+    judge_of,
+    optimise,
+    search_compiling,
+    traffic_pricing,
+)
 from pyrail.renewal.models.bilevel import BilevelModel
 from pyrail.renewal.models.domains import Domains
 from pyrail.renewal.models.footprints import Workday
@@ -42,14 +50,20 @@ def bilevel(instance: RenewalInstance, run: Run) -> None:
             "The method bilevel prices works by their effect on trains, so it needs the tables"
             " relations, demand and runtimes. Add them, or use --method proxy."
         )
-    incumbent, first = begin(judge_of(instance, run), traffic_pricing, run)
+    judge = judge_of(instance, run)
+    with search_compiling(judge) as warmup:
+        _iterate(judge, warmup, run)
+
+
+def _iterate(judge: Judge, warmup: JitWarmup | None, run: Run) -> None:
+    incumbent, first = begin(judge, traffic_pricing, run)
     if incumbent is None or not isinstance(pricing := incumbent.pricing, TrafficPricing):
         return
     try:
         consider_list(incumbent)
         pricing.hold_fixed_works()
         incumbent.rule_out_cancelling()
-        optimise(incumbent, first, _Loop(incumbent, pricing), incumbent.domains.size)
+        optimise(incumbent, first, _Loop(incumbent, pricing), incumbent.domains.size, warmup)
     finally:
         worst = incumbent.days[incumbent.day_costs.argmax()] if incumbent.days else Workday(0, ())
         pricing.lower.show(pricing.scenario(worst), run)

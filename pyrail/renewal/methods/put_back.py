@@ -16,7 +16,7 @@ def as_listed(activities: Activities, schedule: Schedule, j: int) -> Schedule:
     return np.where(activities.job_of == j, activities.dated, schedule)
 
 
-def seconds_to_put_back(incumbent: Incumbent, schedule: Schedule) -> float:
+def seconds_to_put_back(incumbent: Incumbent, schedule: Schedule, anew: bool = False) -> float:
     """To price a schedule, and then each of its works back on its listed dates."""
     activities, footprints = incumbent.domains.activities, incumbent.pricing.footprints
     days = footprints.days(schedule)
@@ -24,7 +24,9 @@ def seconds_to_put_back(incumbent: Incumbent, schedule: Schedule) -> float:
         footprints.changed(days, schedule, as_listed(activities, schedule, j))
         for j in activities.moved(schedule)
     )
-    return incumbent.pricing.seconds_for({*days, *(day for own in changed for day in own.values())})
+    return incumbent.pricing.seconds_for(
+        {*days, *(day for own in changed for day in own.values())}, anew
+    )
 
 
 def put_back(incumbent: Incumbent) -> None:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 
 from pyrail.core.context import Context
+from pyrail.core.jit_warmup import JitWarmup
 from pyrail.core.run import Run
 from pyrail.engine.models import Models
 from pyrail.engine.problem import Status
@@ -63,7 +64,7 @@ def begin(judge: Judge, pricing_of: PricingOf, run: Run) -> tuple[Incumbent | No
             return None, first
         incumbent, run.phase = Incumbent(judge, pricing, run), "pricing the first schedule"
         if given is not None and "start_objective" in run.metrics:
-            incumbent.consider(given, "start")
+            incumbent.consider(given, "start", tie=True)
         if given is not None or not _is_not_worth_pricing(incumbent, first):
             incumbent.consider(first, "first schedule")
     return incumbent, first
@@ -100,6 +101,23 @@ def unpriced_if_late(judge: Judge, first: Schedule, run: Run) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def search_compiling(judge: Judge) -> Iterator[JitWarmup | None]:
+    """Only a first run compiles the search, and it does so beside its first steps."""
+    if judge.domains.size <= SMALL:
+        yield None
+    else:
+        with closing(_warmup()) as warmup:
+            yield warmup
+
+
+def _warmup() -> JitWarmup:
+    # Importing numba takes a second.
+    from pyrail.renewal.methods.search.jit import is_compiled, warm_up
+
+    return JitWarmup(warm_up, not is_compiled())
+
+
 def shipped(run: Run, share: float = 1.0) -> Context:
     """The run with the models that the checker uses, so that it finds their matrix ready."""
     engine = replace(run.engine, models=Models.load())
@@ -118,7 +136,9 @@ def traffic_pricing(footprints: Footprints, run: Run) -> TrafficPricing | None:
     return TrafficPricing(footprints, lower, run)
 
 
-def optimise(incumbent: Incumbent, first: Schedule, exact: Exact, size: int) -> None:
+def optimise(
+    incumbent: Incumbent, first: Schedule, exact: Exact, size: int, warmup: JitWarmup | None = None
+) -> None:
     run, settings = incumbent.run, incumbent.domains.activities.instance.settings
     timed = settings.iterations is None
 
@@ -140,15 +160,11 @@ def optimise(incumbent: Incumbent, first: Schedule, exact: Exact, size: int) -> 
             if size <= SMALL and settles(0.6 if run.remaining > 60 else 0.95):
                 return
             if run.remaining > 1 + timed * _SEARCH_PRICINGS * once:
-                # Importing numba takes a second.
                 from pyrail.renewal.methods.search.rounds import search
 
-                search(
-                    incumbent,
-                    first,
-                    exact,
-                    run.remaining * (0.5 if size <= MEDIUM and timed else 1),
-                )
+                seconds = run.remaining * (0.5 if size <= MEDIUM and timed else 1)
+                with closing(warmup or _warmup()) as compiling:
+                    search(incumbent, first, exact, seconds, compiling)
             elif size > MEDIUM:
                 run.warn("There was no time to search for a better schedule. Raise --time-limit.")
             if incumbent.schedule is None:

@@ -69,7 +69,7 @@ def _key_figures(result: Result) -> Iterator[KeyFigure]:
         yield KeyFigure(
             "Projects done", str(metrics["projects_done"]), f"of {len(result.tables['projects'])}"
         )
-    if "works" in result.tables:
+    if "works_done" in result.metrics:
         yield KeyFigure(
             "Works moved", str(metrics["works_moved"]), f"of {metrics['works_done']} done"
         )

@@ -28,8 +28,8 @@ def summary(instance: RenewalInstance, result: Result) -> list[str]:
 
 
 def about_cancelled(instance: RenewalInstance, result: Result) -> Iterator[str]:
-    if (works := result.tables.get("works")) is not None:
-        heading = instance.dataset.headings["works"]["work"]
+    if instance.works:
+        works, heading = result.tables["works"], instance.dataset.headings["works"]["work"]
         yield from _cancelled(works.rename(columns={heading: "work"}), "work")
     if count := len(instance.skipped):
         yield f"{count} row{'s' * (count > 1)} of the list could not be used; see works."
@@ -78,7 +78,7 @@ def _projects(result: Result, cost: str) -> Iterator[str]:
     if len(done):
         last = done["end"].max() - pd.Timedelta("1s")
         dates = f", from {done['start'].min():%Y-%m-%d} to {last:%Y-%m-%d}"
-    at = f", at {cost}" * ("works" not in result.tables)
+    at = f", at {cost}" * ("works_done" not in result.metrics)
     yield f"{len(done)} of {len(projects)} projects are done{dates}{at}."
 
 

@@ -186,7 +186,7 @@ def test_check_names_a_schedule_that_is_not_one(starts, words):
 
 
 def test_check_names_rows_that_are_unknown_or_repeated():
-    schedule = frame("project task start_period", ("P", "W", 1), ("P", "W", 2), ("Q", "w", 1))
+    schedule = frame("project task start_period", ("P", "W", 1), ("P", "W", 2), ("Q", "Wx", 1))
     repeated, unknown = map(str, pyrail.check(renewal(PAIR), {"schedule": schedule}).faults)
     assert "start once" in repeated and 'Did you mean "Q/W"?' in unknown
 

@@ -8,7 +8,7 @@ import logging
 import math
 import time
 from collections.abc import Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count, pairwise
 
@@ -26,7 +26,6 @@ from pyrail.renewal.methods.incumbent import Incumbent
 from pyrail.renewal.methods.neighbourhoods import CORRIDOR, WEEKS, neighbourhood
 from pyrail.renewal.methods.put_back import put_back, seconds_to_put_back
 from pyrail.renewal.methods.search.estimate import Estimate
-from pyrail.renewal.methods.search.jit import is_compiled, warm_up
 from pyrail.renewal.methods.search.proposals import Chain, propose, space_of
 from pyrail.renewal.methods.search.selection import Selection
 from pyrail.renewal.models.footprints import Workday
@@ -34,7 +33,7 @@ from pyrail.renewal.models.footprints import Workday
 _log = logging.getLogger(__name__)
 
 # As shares of the stake: temperatures, and what moving a listed work must save by the estimate.
-_HOT, _COLD, _POLISH, _INERTIA = 0.3, 0.01, 0.002, 0.01
+_HOT, _COLD, _POLISH, _INERTIA = 0.3, 0.01, 0.002, 0.004
 # The most of the time that stand-alone prices may take; and the annealing's share of the rest.
 _ESTIMATING, _ANNEALING = 0.2, 0.7
 # Each bound's share of the time left then; and its steps, when rounds are counted and at most.
@@ -80,7 +79,9 @@ class _Pace:
         return round(self.rounds * _ANNEALING) if self.rounds else _MOST_ROUNDS
 
 
-def search(incumbent: Incumbent, first: Schedule, exact: Exact, seconds: float) -> None:
+def search(
+    incumbent: Incumbent, first: Schedule, exact: Exact, seconds: float, warmup: JitWarmup
+) -> None:
     """From the incumbent; or from `first`, which breaks a rule, if there is none."""
     run, footprints, domains = (
         incumbent.run,
@@ -89,17 +90,16 @@ def search(incumbent: Incumbent, first: Schedule, exact: Exact, seconds: float) 
     )
     pace = _Pace(time.monotonic() + seconds, footprints.instance.settings.iterations)
     schedule = first if incumbent.schedule is None else incumbent.schedule
-    with closing(JitWarmup(warm_up, not is_compiled())) as warmup:
-        run.phase, until = (
-            "pricing each task alone",
-            time.monotonic() + pace.allow(seconds * _ESTIMATING),
-        )
-        estimate = Estimate(domains, incumbent.pricing, incumbent.days, until)
-        _log.debug("by cuts: %s, alone: %s", estimate.by_cuts, estimate.cells.priced_share)
-        run.phase = "compiling the search, which only the first run does"
-        if not warmup.wait(pace.deadline, run.poll):
-            run.warn("There was no time to compile the search. One longer run does that for good.")
-            return
+    run.phase, until = (
+        "pricing each task alone",
+        time.monotonic() + pace.allow(seconds * _ESTIMATING),
+    )
+    estimate = Estimate(domains, incumbent.pricing, incumbent.days, until)
+    _log.debug("by cuts: %s, alone: %s", estimate.by_cuts, estimate.cells.priced_share)
+    run.phase = "compiling the search, which only the first run does"
+    if not warmup.wait(pace.deadline, run.poll):
+        run.warn("There was no time to compile the search. One longer run does that for good.")
+        return
     rounds = _Rounds(incumbent, estimate, exact, pace)
     rounds.anneal(schedule)
     if incumbent.schedule is not None:
@@ -118,8 +118,6 @@ class _Rounds:
         activities = incumbent.domains.activities
         dated = activities.done(activities.dated)[activities.job_of]
         self._dated, self._inertia = activities.dated, dated * self.space.stakes * _INERTIA
-        #: It grows while polishing proposes more than there is time to price.
-        self._doubt = 1.0
         self._rng = np.random.default_rng([self.run.engine.seed % 2**32, 1])
 
     def propose(self, chain: Chain, spans: Sequence[tuple[int, int]] = ()) -> list[Schedule]:
@@ -270,15 +268,14 @@ class _Rounds:
             self.open * _POLISH_MOVES + 300,
         )
         losses, seconds = self.estimate.losses(by_day=True), self.pace.allow(self.pace.left / 3)
-        inertia = ((present, np.full(len(present), heat / 2 * self._doubt)),)
+        inertia = ((present, np.full(len(present), heat / 2)),)
         chain = Chain(losses, present, (heat, heat / 10), moves, seconds, (1, number), inertia)
         proposals = self.propose(chain, spans)
-        changed = [incumbent.changed_days(proposal) for proposal in proposals]
-        needed = sum(seconds_to_put_back(incumbent, proposal) for proposal in proposals)
-        if not self.pace.affords(_CAUTION * needed):
-            self._doubt *= _MORE_INERTIA
-            return
-        if not self.selection.choose(proposals, "polishing") and not any(changed):
-            self._inertia /= _MORE_INERTIA
-        for days in changed:
+        # A gain changes the days on which other moves were confirmed.
+        reserved = _CAUTION * seconds_to_put_back(incumbent, present, anew=True) / 2
+        seconds = math.inf if self.pace.rounds else (self.pace.left - reserved) / 2
+        # Every other round, works that must move together get their turn.
+        apart = bool(self._inertia.any()) and (number % 2 == 0 or reserved > _PART_SECONDS)
+        self.selection.choose(proposals, "polishing", seconds, apart)
+        for days in self.selection.priced:
             self.estimate.learn(days)

@@ -11,20 +11,26 @@ from pyrail.renewal.data.activities import Schedule
 from pyrail.renewal.methods.incumbent import Incumbent, edited_models
 from pyrail.renewal.methods.repair import Repairer
 from pyrail.renewal.models.domains import Domains
-from pyrail.renewal.models.footprints import Footprints
+from pyrail.renewal.models.footprints import Footprints, Workday
 from pyrail.renewal.models.master import MASTER_MODEL, Move, master_problem
 from pyrail.renewal.models.projects import schedule_in
 
 _MODEL_SECONDS = 20.0
 
 
-def parts_of(proposal: Schedule, present: Schedule, footprints: Footprints) -> Iterator[Ints]:
-    """The changed activities, in sets that can move apart: none share a day, or need each other."""
+def parts_of(
+    proposal: Schedule, present: Schedule, footprints: Footprints, apart: bool
+) -> Iterator[Ints]:
+    """The changed activities, in sets that can move apart: none share a day, or need each other.
+
+    Works are long, so nearly all share a day. With `apart`, each is a set of its own.
+    """
     activities, graph = footprints.activities, nx.Graph()
     for w in np.flatnonzero(proposal != present).tolist():
         before, after = (footprints.placed(w, int(own[w])) for own in (present, proposal))
         graph.add_node(w)
-        graph.add_edges_from((w, -1 - day) for day, _ in before.items() ^ after.items())
+        if not (apart and activities.tasks[w].has_shifts):
+            graph.add_edges_from((w, -1 - day) for day, _ in before.items() ^ after.items())
         job = activities.jobs[activities.job_of[w]]
         if len(job.modes) > 1:
             graph.add_edges_from((w, other) for other in job.tasks if other in graph)
@@ -53,6 +59,8 @@ class Selection:
         self.exact_suffices = in_master <= in_exact
         # Rules that the search knows in full need not be compiled again for each choice.
         self._with_own = bool(edited or self._repairer)
+        #: The days of each move of the last choice, by date.
+        self.priced: list[dict[int, Workday]] = []
 
     def _seconds(self) -> float:
         timed = self._incumbent.domains.activities.instance.settings.iterations is None
@@ -65,13 +73,17 @@ class Selection:
         )
         return schedule if isinstance(repaired, Status) else repaired
 
-    def moves(self, proposal: Schedule) -> Iterator[Move]:
+    def moves(self, proposal: Schedule, apart: bool) -> Iterator[Move]:
         """Not yet priced. Parts that break a rule by themselves may keep it together."""
         incumbent, present = self._incumbent, self._incumbent.present
         needy, parts = [], []
-        for tasks in parts_of(proposal, present, incumbent.pricing.footprints):
+        for tasks in parts_of(proposal, present, incumbent.pricing.footprints, apart):
             after = Move(tasks, proposal[tasks], (), 0).made(present)
-            if self._with_own or not self._run.own or incumbent.judge.cost(after) < np.inf:
+            if (
+                self._with_own
+                or not (self._run.own or apart)
+                or incumbent.judge.cost(after) < np.inf
+            ):
                 parts.append(tasks)
             else:
                 needy += tasks.tolist()
@@ -79,11 +91,17 @@ class Selection:
             move = Move(tasks, proposal[tasks], (), 0)
             yield move._replace(days=incumbent.changed_days(move.made(present)))
 
-    def choose(self, proposals: Sequence[Schedule], step: str) -> bool:
-        """Whether the incumbent has gained."""
+    def choose(
+        self, proposals: Sequence[Schedule], step: str, seconds: float = np.inf, apart: bool = False
+    ) -> bool:
+        """Whether the incumbent has gained. It prices only as many moves as `seconds` allow."""
         incumbent, present = self._incumbent, self._incumbent.present
-        moves = [move for proposal in proposals for move in self.moves(proposal)]
+        moves = [move for proposal in proposals for move in self.moves(proposal, apart)]
         changed = [incumbent.changed_days(move.made(present)) for move in moves]
+        needed = np.cumsum([incumbent.pricing.seconds_for(days.values()) for days in changed])
+        count = int(needed.searchsorted(seconds, "right"))
+        moves, changed = moves[:count], changed[:count]
+        self.priced = changed
         incumbent.pricing.costs([day for days in changed for day in days.values()])
         moves = [
             move._replace(cost=incumbent.traffic_change(days) + self._own_change(move))
@@ -101,7 +119,9 @@ class Selection:
             return True
         # Moves that each keep the user's rules may break them together, or the solver has failed.
         chosen = schedule_in(answer) if answer else present
-        gained = sum(incumbent.consider(proposal, step) for proposal in proposals)
+        gained = sum(
+            incumbent.consider(p, step) for p in proposals if not apart and count == len(needed)
+        )
         for move in () if gained else moves:
             if np.array_equal(chosen[move.tasks], move.starts):
                 gained += incumbent.consider(move.made(incumbent.present), step)
