@@ -43,9 +43,7 @@ def growth(_: Path) -> None:
                 pyrail.generate(
                     "works", place := Path(scratch, "works"), scale=scale, network=network
                 )
-                yield solved(
-                    f"{150 * scale} works", place, "--time-limit", 45, "--set", "iterations=1"
-                )
+                yield solved(f"{150 * scale} works", place, "--time-limit", 60)
 
     print_table("Made-up lists", HEADER, rows())
 

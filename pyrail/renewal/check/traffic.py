@@ -116,6 +116,7 @@ def check_traffic(
     examiner, horizon, network = Examiner(instance, context), instance.horizon, instance.network
     fixed = {work.name for work in instance.works if work.is_fixed}
     years = [examiner.scenarios(own) for own in ((), [o for o in done if o.owner in fixed], done)]
+    examiner.lower.held.update(*years)
     solved = examiner.solve([day for year in years for day in year], until)
     plain, with_fixed, _ = np.reshape([day.cost for day in solved], (3, -1)).sum(axis=1)
     faults, extra, use = list[Fault](), [], []

@@ -150,7 +150,12 @@ def optimise(
             run.warn(f"{run.engine.solver} rounds costs down to whole units, so a gap remains.")
         return status != Status.UNKNOWN or not timed or run.remaining < 1
 
-    pricing = incumbent.pricing
+    domains, pricing = incumbent.domains, incumbent.pricing
+    only = all(map(domains.is_settled, range(len(domains.starts))))
+    if only and incumbent.schedule is not None and not run.engine.models.edited:
+        run.prove(incumbent.cost, "nothing may move", covers_own_cost=True)
+        incumbent.submit("model")
+        return
     once = pricing.seconds_for(pricing.footprints.days(first), anew=True)
     if timed and once * _BENDERS_PRICINGS > run.remaining:
         size = MEDIUM + 1

@@ -101,6 +101,7 @@ class LowerLevel:
         self._broadcast, self._wanted = Broadcast(days), cache(railway.wanted)
         self._known: dict[DayScenario, SolvedDay | None] = {}
         self._seconds, self._size = 0.0, 0
+        self._most_known = _KEPT_DAYS
         #: The days that are never forgotten.
         self.held: set[DayScenario] = set()
 
@@ -122,7 +123,8 @@ class LowerLevel:
 
         It raises `OutOfTimeError` at `until`, and keeps the days that it has solved by then.
         """
-        self._forget(set(scenarios))
+        if len(self._known) > self._most_known:
+            self._forget(set(scenarios))
         known, began, before = self._known, time.monotonic(), len(self._known)
         new = [scenario for scenario in dict.fromkeys(scenarios) if scenario not in known]
         until, jobs = min(until, context.cutoff), list(self._jobs(new))
@@ -157,6 +159,7 @@ class LowerLevel:
         for scenario in list(self._known)[:-_KEPT_DAYS]:
             if scenario not in self.held and scenario not in but:
                 del self._known[scenario]
+        self._most_known = len(self._known) + _KEPT_DAYS
 
     def flows(self, day_type: str, solved: SolvedDay) -> Flows:
         day = self.days[day_type]
