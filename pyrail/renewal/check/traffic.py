@@ -73,10 +73,12 @@ class Examiner:
             for z in one.slow_orders
             for at in [middles + (railway.slow_orders[z].start + railway.slow_orders[z].end) // 2]
         }
+        orders = np.array(list(in_force), dtype=np.int64)
+        slowed = np.reshape(list(in_force.values()), (len(orders), horizon.days)).astype(bool)
         for day, day_type in enumerate(instance.day_types):
             left = self._capacity(instance.closures[day]).copy()
             left[tracks] -= taken[:, day, : railway.periods] * railway.period_hours  # type: ignore[index]
-            yield Day(day_type, left.clip(0), [z for z, days in in_force.items() if days[day]])
+            yield Day(day_type, left.clip(0), orders[slowed[:, day]].tolist())
 
     def scenarios(self, done: Sequence[Occupation]) -> list[DayScenario]:
         return [

@@ -44,7 +44,7 @@ def judge_of(instance: RenewalInstance, run: Run) -> Judge:
     run.reserve(run.explain_seconds)
     # For the last check and the report.
     run.reserve(
-        min(run.remaining / 10, 1 + len(activities.tasks) / 400 + instance.horizon.days / 200)
+        min(run.remaining / 3, 1 + len(activities.tasks) / 400 + instance.horizon.days / 200)
     )
     before = run.remaining
     judge = Judge(domains_of(activities), run)

@@ -188,21 +188,17 @@ class Railway:
 
     def with_slow_orders(self, capacity: Floats, in_force: Collection[int] = ()) -> Floats:
         """`route.mzn` holds a slow order as one more track, which is shut while it is in force."""
-        return np.vstack(
-            [capacity]
-            + [
-                np.full(self.periods, 0.0 if z in in_force else trains)
-                for z, trains in enumerate(self._most_slowed)
-            ]
-        )
+        slowed = self._most_slowed.repeat(self.periods).reshape(-1, self.periods)
+        slowed[list(in_force)] = 0
+        return np.vstack([capacity, slowed])
 
     @cached_property
-    def _most_slowed(self) -> list[float]:
+    def _most_slowed(self) -> Floats:
         met = (
             {route.relation for route in self.routes if not order.tracks.isdisjoint(route.tracks)}
             for order in self.slow_orders
         )
-        return [float(self.most_wanted[sorted(relations)].sum()) + 1 for relations in met]
+        return np.array([self.most_wanted[sorted(own)].sum() + 1 for own in met], dtype=float)
 
     @cached_property
     def _closed_hours(self) -> tuple[Floats, Floats]:
