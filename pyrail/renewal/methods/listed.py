@@ -10,9 +10,15 @@ from pyrail.renewal.data.plan import listed_plan, plan_tables
 from pyrail.renewal.methods.greedy import place_all
 from pyrail.renewal.methods.incumbent import Incumbent
 from pyrail.renewal.methods.judge import Judge
-from pyrail.renewal.methods.solve import judge_of, note_infeasible, shipped, traffic_pricing
+from pyrail.renewal.methods.proxy import proxy_pricing
+from pyrail.renewal.methods.solve import (
+    judge_of,
+    note_infeasible,
+    shipped,
+    traffic_pricing,
+    unpriced_if_late,
+)
 from pyrail.renewal.models.footprints import Footprints
-from pyrail.renewal.models.pricing import ProxyPricing
 from pyrail.report.text import number
 
 
@@ -30,16 +36,13 @@ def listed(instance: RenewalInstance, run: Run) -> None:
         run.warn(
             f"The list has no dates for {', '.join(names[:5])}{more}: each goes where it fits."
         )
-    footprints = Footprints(activities)
-    pricing = (
-        traffic_pricing(footprints, run) if instance.has_traffic else ProxyPricing(footprints, None)
-    )
-    if pricing:
-        run.phase = "pricing the list"
-        incumbent = Incumbent(judge, pricing, run)
-        incumbent.consider(schedule, "list")
-        run.metrics["listed_cost"] = incumbent.cost
-        note_infeasible(incumbent.submit("list"), incumbent)
+    with unpriced_if_late(judge, schedule, run):
+        pricing_of = traffic_pricing if instance.has_traffic else proxy_pricing
+        if pricing := pricing_of(Footprints(activities), run):
+            incumbent, run.phase = Incumbent(judge, pricing, run), "pricing the list"
+            incumbent.consider(schedule, "list")
+            run.metrics["listed_cost"] = incumbent.cost
+            note_infeasible(incumbent.submit("list"), incumbent)
 
 
 def listed_schedule(judge: Judge) -> Schedule | None:

@@ -42,10 +42,9 @@ def judge_of(instance: RenewalInstance, run: Run) -> Judge:
     limit = run.deadline - run.began
     run.explain_seconds = min(limit * (0.03 if limit <= 60.5 else 0.12), 120.0)
     run.reserve(run.explain_seconds)
-    # For the last check and the report.
-    run.reserve(
-        min(run.remaining / 3, 1 + len(activities.tasks) / 400 + instance.horizon.days / 200)
-    )
+    # For the last check and the report. A very short run needs its time for a first plan.
+    needed = 1 + len(activities.tasks) / 400 + instance.horizon.days / 200
+    run.reserve(min(needed, max(run.remaining / 10, (run.remaining - 20) / 2)))
     before = run.remaining
     judge = Judge(domains_of(activities), run)
     if run.own:
