@@ -40,7 +40,7 @@ def judge_of(instance: RenewalInstance, run: Run) -> Judge:
     activities, run.phase = activities_of(instance), "compiling the rules"
     # For the figures that explain the plan. A short run needs its time for the search.
     limit = run.deadline - run.began
-    run.explain_seconds = min(limit * (0.03 if limit <= 60.5 else 0.12), 120.0)
+    run.explain_seconds = min(limit * (0.03 if limit <= 120.5 else 0.12), 120.0)
     run.reserve(run.explain_seconds)
     # For the last check and the report. A very short run needs its time for a first plan.
     needed = 1 + len(activities.tasks) / 400 + instance.horizon.days / 200

@@ -90,6 +90,10 @@ class CellEstimate:
             rest = (
                 (cost - cells.values.sum()) * self._shares[entry].sum() / self._shares[whole].sum()
             )
+            # Trains that left before it began may meet it too, and the search finds any bargain.
+            least = cost * self._shares[entry].sum() / self._shares[whole].sum()
+            if (short := least - rest - values.sum()) > 0 and cells.values.sum() > 0:
+                values = values + short * cells.values / cells.values.sum()
             return Loss(rest + values.sum(), Sparse(cells.size, cells.at, values))
 
         #: Each pattern's longest piece, on each type of day.
@@ -191,19 +195,24 @@ class CellEstimate:
 
     def price_pairs_in(self, days: Sequence[Workday], seconds: float) -> None:
         """For about so long, beginning with those that are likely to matter most on these days."""
-        counted = Counter(days)
-        met = [
-            (a, b, share * times)
-            for day, times in counted.items()
-            for a, b, share in [self._meetings(day)]
-        ]
-        a, b, share = (np.concatenate(part) for part in zip(*met, strict=True))
-        often = sparse.csr_array((share, (a, b)), self._errors.shape).tocoo()
-        if not often.nnz:
-            return
-        a, b, whole = often.row, often.col, self.whole_day.clip(0)
-        most = np.sqrt(whole[a] * whole[b])
-        stake = often.data * (np.minimum(self._reach[a, b], most) + _UNFORESEEN * most)
+        counted, whole, met = Counter(days), self.whole_day.clip(0), []
+        priced = {day: cost for (_, day), cost in self._priced.items() if day in counted}
+        for day, times in counted.items():
+            a, b, share = self._meetings(day)
+            most = share * np.sqrt(whole[a] * whole[b])
+            # A priced day tells how much there is to find. Else their prices on each other do.
+            if day in priced:
+                stakes = np.minimum(most, abs(priced[day] - self.guess([day])[0]))
+            else:
+                stakes = (
+                    np.minimum(most, share * self._reach[a, b]) + _UNFORESEEN * most
+                    if len(a)
+                    else most
+                )
+            met.append((a, b, stakes * times))
+        a, b, stakes = (np.concatenate(part) for part in zip(*met, strict=True))
+        summed = sparse.csr_array((stakes, (a, b)), self._errors.shape).tocoo()
+        a, b, stake = summed.row, summed.col, summed.data
         worth = (self._is_open[a] | self._is_open[b]) & (stake > whole.mean() * _HEAVY / 10)
         pairs = [(int(a[i]), int(b[i])) for i in np.argsort(-stake, kind="stable") if worth[i]]
         pairs = [pair for pair in pairs if pair not in self._pairs]

@@ -21,10 +21,11 @@ from pyrail.renewal.models.flat import CompiledRules, Network
 _KIN = 48
 # Between two looks at the clock.
 _SECONDS_AT_A_TIME, _MOVES_AT_A_TIME = 0.02, 100
-#: How often a move lifts one job, two, three and four.
-_SIZES = (0.6, 0.25, 0.1, 0.05)
+#: How often a move lifts one job, two, three and four; and the noise, as a share of the heat.
+#: Noise on each of a project's tasks adds up, and projects gain by moving together.
+_OF_SINGLE_TASKS, _OF_PROJECTS = ((0.6, 0.25, 0.1, 0.05), 0.4), ((0.25, 0.25, 0.25, 0.25), 0.07)
 _LEAST_STAKE = 0.2
-_WHOLE, _MOST_DAYS, _NOISE = 0.4, 20.0, 0.4
+_WHOLE, _MOST_DAYS = 0.35, 20.0
 
 
 class Space(NamedTuple):
@@ -137,7 +138,9 @@ def space_of(rules: CompiledRules, estimate: Estimate, pattern_of: list[int]) ->
             kinship[j] = np.pad(shared[nearest], (0, _KIN - len(nearest))).cumsum()
     chances = np.sqrt(weight + weight.sum() / max(1, is_open.sum()) / 20 + 1e-9) * is_open
     room = np.zeros((MOST_LIFTED, 2), dtype=np.int64), np.zeros(len(job_of), dtype=np.int64)
-    moves = Moves(chances, kin, kinship, np.cumsum(_SIZES), _WHOLE, _MOST_DAYS, _NOISE, *room)
+    single = is_open.sum() < 2 * len({activities.tasks[w].mode for w in np.flatnonzero(is_open)})
+    sizes, noise = _OF_SINGLE_TASKS if single else _OF_PROJECTS
+    moves = Moves(chances, kin, kinship, np.cumsum(sizes), _WHOLE, _MOST_DAYS, noise, *room)
     mean = float(stake) / max(1, int(np.count_nonzero(closes))) or 1.0
     stakes = np.bincount(job_of, weight, jobs)[job_of] / [
         len(activities.jobs[j].modes) for j in job_of

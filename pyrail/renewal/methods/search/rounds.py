@@ -43,7 +43,7 @@ _LEAST_BOUND_SECONDS = 2.0
 _MOST_MOVES, _ROUND_MOVES, _POLISH_MOVES = 1000, 6, 1.5
 # Of a round of annealing, this share goes to pricing pairs. Its result is priced if the search has
 # run so many times as long as that takes, since the last one was.
-_PAIRS, _BETWEEN_PRICINGS = 0.3, 6
+_PAIRS, _BETWEEN_PRICINGS = 0.3, 2
 # Rounds are fewer if they would be shorter than this.
 _LEAST_ROUNDS, _MOST_ROUNDS, _ROUND_SECONDS = 3, 20, 0.7
 # While there is no time to price a plan's moves, each must save this many times more.
@@ -172,6 +172,8 @@ class _Rounds:
                 min(time.monotonic() - priced, until - time.monotonic())
                 > _BETWEEN_PRICINGS * needed
             )
+            # A list of works has all its pairs priced at the start, and its days are dear.
+            due &= not self._inertia.any() or needed < _ROUND_SECONDS
             if last or ((due or pace.rounds or self.estimate.by_cuts) and pace.affords(needed)):
                 self._price(schedule, days)
                 priced = time.monotonic()
@@ -273,6 +275,7 @@ class _Rounds:
         proposals = self.propose(chain, spans)
         # A gain changes the days on which other moves were confirmed.
         reserved = _CAUTION * seconds_to_put_back(incumbent, present, anew=True) / 2
+        reserved *= bool(self._inertia.any())
         seconds = math.inf if self.pace.rounds else (self.pace.left - reserved) / 2
         # Every other round, works that must move together get their turn.
         apart = bool(self._inertia.any()) and (number % 2 == 0 or reserved > _PART_SECONDS)
