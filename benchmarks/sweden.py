@@ -62,7 +62,8 @@ def short(data: Path) -> None:
         yield baseline(sweden)
         yield solved("proxy, 60 s", sweden, "--method", "proxy", "--time-limit", 60)
         yield solved("30 s, cold", sweden, "--time-limit", 30, cold=True)
-        yield solved("60 s", sweden, "--time-limit", 60)
+        for seconds in (60, 120):
+            yield solved(f"{seconds} s", sweden, "--time-limit", seconds)
 
     print_table("Sweden, in short runs", HEADER, rows())
 
