@@ -92,16 +92,13 @@ class Shares:
         self._steps = 0
 
     def improve(self, seconds: float, rounds: int) -> None:
-        """Pieces left for later count as free."""
+        """It is called once. Pieces that there is no time for count as free."""
         until, run = time.monotonic() + seconds, self._incumbent.run
         waiting = sorted(
-            self._often.keys() - self._floors,
-            key=lambda c: (-self._often[c] * self._worth[c % self._count], c),
+            self._often, key=lambda c: (-self._often[c] * self._worth[c % self._count], c)
         )
-        if waiting:
-            self._find_floors(waiting, until - seconds / 2)
-        if waiting or not self._steps:
-            self._share_out()
+        self._find_floors(waiting, until - seconds / 2)
+        self._share_out()
         bounds, told = [-np.inf], time.monotonic()
         for left in reversed(range(rounds)):
             self._steps += 1
@@ -129,7 +126,7 @@ class Shares:
                 break
 
     def _share_out(self) -> None:
-        """Gives each job its losses. It keeps the shares that it has."""
+        """Gives each job its losses, and its first shares."""
         footprints, codes = self._pricing.footprints, np.array(sorted(self._floors), dtype=np.int64)
         floors, per_day = (
             [self._floors[code] for code in codes.tolist()],
@@ -161,15 +158,8 @@ class Shares:
                 )
                 often = np.array([self._often[code] for code in job.rows.tolist()])
                 job.loss *= works[:, ((works.T * often) @ job.loss).argmax(axis=0)]
-            share, old = np.zeros((len(cells), len(job.blocks))), np.isin(cells, job.cells)
-            share[:] = (
-                1e-3
-                * job.loss.max(axis=0, initial=0)[:, None] ** 2
-                / (1 + job.loss.max(initial=0) ** 2 * bool(self._steps))
-            )
-            if old.any():
-                share[old] = job.share[job.cells.searchsorted(cells[old])]
-            job.cells, job.share = cells, share
+            share = 1e-3 * job.loss.max(axis=0, initial=0)[:, None] ** 2
+            job.cells, job.share = cells, share.repeat(len(job.blocks), axis=1)
         blocks = max((job.blocks.stop for job in self._jobs), default=0)
         places = [(job.cells[:, None] * blocks + job.blocks).ravel() for job in self._jobs]
         self._place = np.unique(
